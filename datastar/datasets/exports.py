@@ -7,7 +7,6 @@ from functools import partial
 from datastar.datasets.files.other_entities import describe_files, undescribed_files
 from datastar.datasets.metadata import EML, MetadataDocuments, roots
 from datastar.datasets.plans import Plan, published_as
-from datastar.datasets.quality.impossible import impossible_values
 from datastar.datasets.tables.pending_tables import move_into
 from datastar.errors import Finding, Invalid
 from datastar.i18n import _, ngettext
@@ -76,10 +75,7 @@ class DatasetExports:
         return tree
 
     def needs(self, tree: Node) -> list[Finding]:
-        """Find what keeps a description from being valid, and the values that cannot be true."""
-        findings = self._metadata.standard(tree).validate(tree.graph, tree.iri)
-        findings = [*findings, *impossible_values(tree, self._metadata.crosswalks)]
-        return [finding for finding in findings if finding.severity == "error"]
+        return [finding for finding in self._metadata.findings(tree) if finding.severity == "error"]
 
     def cited_facts(self, graph: Graph, *, without: tuple[str, ...] = ()) -> Facts:
         """The facts, with the identifiers that archives gave, and a document's own if that is a DOI."""

@@ -5,10 +5,11 @@ from dataclasses import fields, replace
 from datetime import date
 from functools import cached_property, reduce
 
+from datastar.datasets.quality.impossible import impossible_values
 from datastar.datasets.standards import Standards
 from datastar.datasets.tables.pending_tables import move_into
 from datastar.datasets.tables.values import carry_doubts
-from datastar.errors import Invalid
+from datastar.errors import Finding, Invalid
 from datastar.i18n import _
 from datastar.rdf import snapshots
 from datastar.rdf.graph import SELF, Graph, Iri, Literal
@@ -56,6 +57,10 @@ class MetadataDocuments:
 
     def standard(self, tree: Node) -> Standard:
         return self._standards.registry.of(tree.graph, tree.iri)
+
+    def findings(self, tree: Node) -> list[Finding]:
+        """Find what keeps a description from being valid, and the values that cannot be true."""
+        return [*self.standard(tree).validate(tree.graph, tree.iri), *impossible_values(tree, self.crosswalks)]
 
     def labels(self) -> dict[str, str]:
         """Every known standard's label without its version, the basic description last."""

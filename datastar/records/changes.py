@@ -32,6 +32,10 @@ class Draft:
     revision: int = 0
     saved: bool = False  # False when the draft turned out to change nothing.
 
+    def require_revision(self, seen: int | None) -> None:
+        if seen is not None and seen != self.revision:
+            raise Conflict(_("Someone else saved this record after you opened it."))
+
     def standing(self) -> tuple[object, ...]:
         return self.access, LIVE if self.state in PRESENT else self.state, self.successor
 
@@ -76,8 +80,7 @@ class Change:
         if opened.right < need:
             self._open(record_id, need, present)
             opened.right = need
-        if seen is not None and seen != draft.revision:
-            raise Conflict(_("Someone else saved this record after you opened it."))
+        draft.require_revision(seen)
         return draft
 
     def writes(self) -> list[tuple[Draft, Write]]:

@@ -76,14 +76,10 @@ class Sharing:
     def set_public(
         self, caller: Caller, record_id: str, level: str, embargo: str = "", *, seen: int | None = None
     ) -> None:
-        if seen:
-            self.replace(
-                caller, record_id, replace(self.access(caller, record_id), level=level, embargo=embargo), seen=seen
-            )
-            return
-        self._change(
-            caller, record_id, lambda old: self.checked(caller, replace(old, level=level, embargo=embargo), old)
-        )
+        def changed(old: Access) -> Access:
+            return self.checked(caller, replace(old, level=level, embargo=embargo), old)
+
+        self._change(caller, record_id, changed, seen or None)
 
     def grant(self, caller: Caller, record_id: str, grants: Mapping[Iri, str]) -> None:
         """Give each agent a key of `GRANTS`; an empty one withdraws the agent's grant."""
@@ -96,9 +92,11 @@ class Sharing:
 
     def replace(self, caller: Caller, record_id: str, access: Access, *, seen: int | None = None) -> None:
         """Set the owner, public level and grants at once. Review links stay."""
-        with self._records.edit(caller, record_id, seen=seen, why=_("Change access"), need=Right.MANAGE) as draft:
-            old = _owned(draft.access)
-            draft.access = self.checked(caller, replace(access, grants={**access.grants, **review_links(old)}), old)
+
+        def changed(old: Access) -> Access:
+            return self.checked(caller, replace(access, grants={**access.grants, **review_links(old)}), old)
+
+        self._change(caller, record_id, changed, seen)
 
     def hand_over(self, caller: Caller, record_id: str, owner: str) -> None:
         """The former owner goes on managing the dataset, until someone withdraws that."""
@@ -146,8 +144,11 @@ class Sharing:
             lines.append(f"{_('Review link') + ' ' + agent[-6:] if agent in links else name}: {_(GRANT_LABELS[grant])}")
         return lines
 
-    def _change(self, caller: Caller, record_id: str, changed: Callable[[Access], Access]) -> None:
+    def _change(
+        self, caller: Caller, record_id: str, changed: Callable[[Access], Access], seen: int | None = None
+    ) -> None:
         def apply(draft: Draft) -> None:
+            draft.require_revision(seen)
             draft.access = changed(_owned(draft.access))
 
         # The reason names no one: readers of the history may not see grants.

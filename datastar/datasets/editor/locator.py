@@ -75,9 +75,7 @@ class FormLocator:
         return pointers
 
     def missing(self, tree: Node) -> list[Pointer]:
-        """Find what keeps one description from being valid, and the values that cannot be true."""
-        findings = self._metadata.standard(tree).validate(tree.graph, tree.iri)
-        return self.explain(tree.graph, [*findings, *impossible_values(tree, self._metadata.crosswalks)])
+        return self.explain(tree.graph, self._metadata.findings(tree))
 
     def marks(self, tree: Node) -> FormOutcome:
         """Give the notes that mark impossible values in a form."""

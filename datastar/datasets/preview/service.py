@@ -24,7 +24,7 @@ from datastar.settings import Settings
 from datastar.store.codec import unpack
 from datastar.store.entries import Right
 from datastar.store.log import Log
-from datastar.store.public import completed
+from datastar.store.public import completed, public_links
 from datastar.store.schema.log import records
 
 
@@ -60,12 +60,10 @@ class Previews:
         record, access = self._datasets.get(caller, dataset_id, Right.EDIT), Access(caller.name, level)
         derived, right = derive(self._kinds[KIND], record.graph, access), access.public_right
         (head,) = self._log.heads(records.c.id == record.id)
-        layer = completed(
-            unpack(derived.public),
-            msgspec.structs.replace(head, open_changed=head.changed),
-            (),
-            language_tags=self._log.language_tags,
-        )
+        raised = msgspec.structs.replace(head, level=int(right), open_changed=head.changed)
+        with self._log.database.snapshot() as connection:
+            links = public_links(connection, [raised])[head.number]
+        layer = completed(unpack(derived.public), raised, links, language_tags=self._log.language_tags)
         documents = {_("The public layer"): self._turtle(record, layer)} if right else {}
         if right < Right.VIEW:
             return PublicPreview(record, right, documents, [], [])

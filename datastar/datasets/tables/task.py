@@ -97,9 +97,7 @@ class DescribeTablesTask(Task):
         """Fill a table's description from its file, now and whenever the file is replaced."""
         if not filled_from(entity):
             confirm_all(entity)  # So far, a person wrote all of it.
-        earlier = self._results.known_scan(filled_from(entity)) or Scan()
-        same = [each for each in earlier.tables if each.sheet == table.sheet or len(earlier.tables) == 1]
-        fill(entity, physical(file), table, next(iter(same), None))
+        fill(entity, physical(file), table, self._last_scan(entity, table.sheet))
         entity.graph.set_text(entity.context, DS.filledFrom, scan_key(entity.graph, file))
 
     def _fill(self, graph: Graph, file: DataFile, scan: Scan, *, asked: bool) -> None:
@@ -125,11 +123,16 @@ class DescribeTablesTask(Task):
 
     def _drop_values(self, entity: Node) -> None:
         """Keep of a table without a file only what people typed."""
-        tables = (self._results.known_scan(filled_from(entity)) or Scan()).tables
-        own = [each for each in tables if entity.text_at("entityName").endswith(f"({each.sheet})")] or tables
-        columns = {column.name: column for table in own for column in table.columns}
+        table = self._last_scan(entity)
+        columns = {column.name: column for column in table.columns} if table else {}
         for node, attribute in list(with_values(entity)):
             write_attribute(node, without_file(attribute, columns.get(attribute.name)))
+
+    def _last_scan(self, entity: Node, sheet: str = "") -> ScannedTable | None:
+        """Find the scanned table that a description was last filled from."""
+        tables, name = (self._results.known_scan(filled_from(entity)) or Scan()).tables, entity.text_at("entityName")
+        own = [each for each in tables if name.endswith(f"({each.sheet})")]
+        return next((each for each in (*own, *tables) if own or each.sheet == sheet or len(tables) == 1), None)
 
 
 def _is_surely_table(file: DataFile, table: ScannedTable) -> bool:

@@ -8,7 +8,9 @@ import zipfile
 import zlib
 from contextlib import closing, suppress
 
+import openpyxl
 from lxml import html
+from openpyxl.comments import Comment
 from werkzeug.datastructures import MultiDict
 
 from datastar.accounts.caller import SYSTEM
@@ -23,14 +25,27 @@ ANONYMISED = "who,score\n" + "".join(f"P{number % 2},{number}\n" for number in r
 QUERY = "SELECT ?o { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }"
 
 
-def markers(text):
-    return {found.lower() for found in MARKER.findall(text if isinstance(text, str) else text.decode("latin-1"))}
+def markers(text, pattern=MARKER):
+    return {found.lower() for found in pattern.findall(text if isinstance(text, str) else text.decode("latin-1"))}
 
 
 def upload(services, dataset, name, text, caller=SYSTEM, **options):
-    file = services.get(Files).upload(caller, dataset, name, io.BytesIO(text.encode()), **options)
+    content = text.encode() if isinstance(text, str) else text
+    file = services.get(Files).upload(caller, dataset, name, io.BytesIO(content), **options)
     services.get(Workers).run_pending()
     return file
+
+
+def workbook():
+    """Markers in a sheet's name, a title above the table, a header, a line of units, a cell and the properties."""
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.active.title, book.properties.creator = "qxqsheet", "Qxqauthor"
+    for row in (["qxqheading"], [], ["qxqcolumn", "mass", "size"], ["", "(qxqunit)", "(mm)"], *[["qxqcell", 1, 2]] * 4):
+        book.active.append(row)
+    book.active["A5"].comment = Comment("qxqremark", "Qxqauthor")
+    book.create_sheet("qxqhidden").sheet_state = "hidden"
+    book.save(saved)
+    return saved.getvalue()
 
 
 def form(visitor, url, having):
@@ -77,14 +92,14 @@ def seen_by(visitor, dataset, *more):
     return found | set(searched)
 
 
-def on_disk(*paths):
+def on_disk(*paths, pattern=MARKER):
     """Every marker in these folders and files, packed or not, with its file's name."""
     found = set()
     for path in (each for top in paths for each in [top, *top.rglob("*")] if each.is_file()):
         with suppress(FileNotFoundError):
             content = unpacked(path.read_bytes())
             parts = [content, path.name.encode(), *_inflated(content), *_blobs(path)]
-            found |= {(path.name, marker) for part in parts for marker in markers(part)}
+            found |= {(path.name, marker) for part in parts for marker in markers(part, pattern)}
     return found
 
 

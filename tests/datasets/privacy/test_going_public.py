@@ -1,5 +1,7 @@
 """Nothing reaches the public that the preview did not show."""
 
+import re
+
 import pytest
 from lxml import html
 
@@ -7,6 +9,8 @@ from datastar.accounts.caller import SYSTEM, user_iri
 from datastar.datasets.creation import DatasetCreator, NewDataset
 from datastar.datasets.destinations import Destination, Destinations
 from datastar.datasets.files.service import Files
+from datastar.datasets.metadata import MetadataDocuments
+from datastar.datasets.plans import Plan
 from datastar.datasets.relations import Relations
 from datastar.datasets.service import Datasets
 from datastar.deposit.model import DepositRequest
@@ -16,8 +20,19 @@ from datastar.records.access import Access
 from datastar.records.history import History
 from datastar.records.sharing import Sharing
 from tests.catalogue.marc_lines import authority, book, store
-from tests.datasets.privacy.markers import ANONYMISED, PEOPLE, markers, seen_by, send, unpacked, upload
+from tests.datasets.privacy.markers import (
+    ANONYMISED,
+    PEOPLE,
+    markers,
+    on_disk,
+    seen_by,
+    send,
+    unpacked,
+    upload,
+    workbook,
+)
 from tests.samples import eml
+from tests.shared_data import DATA, needs_shared
 
 DENY = "<deny><principal>public</principal><permission>read</permission></deny>"
 DENIAL = f'<access authSystem="qxqrule">{DENY * 2}</access>'
@@ -38,6 +53,25 @@ def dataset(services, person, load):
     services.get(Datasets).add_standard(SYSTEM, made.id, "fgdc")
     upload(services, made.id, "qxqfile.csv", PEOPLE)
     return made.id
+
+
+@pytest.fixture
+def other_places(services, person, load):
+    """Markers in a workbook, in what only FGDC says, in attributes, foreign XML and a processing instruction."""
+    foreign = (
+        '<additionalMetadata><metadata><x:y xmlns:x="urn:qxqspace">qxqforeign</x:y></metadata></additionalMetadata>'
+    )
+    document = eml(package="qxqpackage").replace("<dataset>", '<dataset id="qxqident"><?note qxqinstruction?>')
+    made = load(document.replace("</dataset>", "</dataset>" + foreign), owner=person("sara").name, level="hidden")[0].id
+    datasets = services.get(Datasets)
+    datasets.add_standard(SYSTEM, made, "fgdc")
+    with datasets.edit(SYSTEM, made, seen=None, why="qxqreason") as draft:
+        services.get(MetadataDocuments).all(draft.graph)["fgdc"].ensure("idinfo/native").set_text("qxqnative")
+    services.get(Destinations).put(SYSTEM, "qxqarchive", Destination("Qxqarchive", ("dc",), "package"))
+    datasets.set_plan(SYSTEM, made, Plan("qxqarchive"), seen=None)
+    services.get(Sharing).grant(SYSTEM, made, {user_iri(person("qxqguest").name): "view"})
+    upload(services, made, "book.xlsx", workbook())
+    return made
 
 
 def previewed(visitor, dataset, level):
@@ -89,6 +123,49 @@ def test_at_every_step_the_public_gets_only_what_the_preview_showed(services, cl
     )
     assert sharing.access(SYSTEM, copy.id).level == "metadata"
     assert at("metadata", copy.id).isdisjoint(FROM_THE_FILE)
+
+
+def test_markers_in_other_places_reach_the_public_only_as_previewed(services, client, other_places):
+    found = {}
+    for step in ("hidden", "title", "metadata", "files", "replaced"):
+        if step == "replaced":
+            upload(services, other_places, "clean.csv", ANONYMISED, replacing="book.xlsx")
+        level = step.replace("replaced", "files")
+        shown = previewed(client("sara"), other_places, level)
+        services.get(Sharing).set_public(SYSTEM, other_places, level)
+        found[step] = seen_by(client(), other_places, f"/datasets/{other_places}/tables/book.xlsx" * (step != "files"))
+        assert found[step] <= shown
+    assert found["metadata"] >= {"qxqnative", "qxqforeign", "qxqinstruction", "qxqsheet", "qxqcolumn"}
+    assert found["files"] - found["metadata"] == {"qxqcell"}
+    assert found["replaced"] & {"qxqsheet", "qxqcolumn", "qxqcell", "qxqunit", "qxqguest", "qxqreason"} == set()
+
+
+def test_the_preview_has_the_links_to_authorities(services, client, person, load):
+    (heading,) = store(services, authority("001 1", "024 7# $a0000-0002-1825-0097$2orcid", "100 1# $aVidal, Ona"))
+    identifier = '<userId directory="https://orcid.org">0000-0002-1825-0097</userId></creator>'
+    (made,) = load(eml().replace("</creator>", identifier), owner=person("sara").name, level="hidden")
+    assert f"/authorities/{heading}" in client("sara").get(f"/datasets/{made.id}/preview?level=metadata").text
+
+
+@needs_shared
+@pytest.mark.parametrize("mend", ["replace", "remove"])
+def test_the_mistaken_upload_of_the_shared_cases(services, client, cli, folder, person, load, mend):
+    cases, secrets = (
+        DATA.parent / "cases" / "privacy",
+        re.compile(r"(?i)zqfirst|zqhiv|1961-03-02|41\.38791|mistake-part"),
+    )
+    made, name = load(eml(), owner=person("sara").name, level="metadata")[0].id, "mistake-participants.csv"
+    upload(services, made, name, (cases / name).read_bytes())
+    send(client("sara"), f"/datasets/{made}/tables/{name}", COVERAGE, place="Homes")
+    assert not re.search("(?i)zqfirst|zqhiv|1961", client().get(f"/datasets/{made}?format=eml").text)
+    if mend == "replace":
+        upload(services, made, "clean.csv", (cases / "mistake-anonymised.csv").read_bytes(), replacing=name)
+    else:
+        services.get(Files).remove(SYSTEM, made, name)
+    assert not secrets.search(client().get(f"/graphs/{made}?format=nquads").text)
+    assert not secrets.search(client("sara").get(f"/datasets/{made}?format=eml").text)
+    assert cli("erase", made, "--file", name, "--reason", "A mistake", "--yes").exit_code == 0
+    assert on_disk(folder, pattern=secrets) == set()
 
 
 def test_a_viewer_gets_no_unconfirmed_value_even_after_a_round_trip(services, client, person, load, dataset):

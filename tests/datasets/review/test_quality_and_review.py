@@ -100,3 +100,19 @@ def test_a_review_from_request_to_approval(services, client, person, load, missi
     assert missing(made.id, "strict") == []
     services.get(Datasets).set_facts(SYSTEM, made.id, seen=None, title="Ice on the lake")
     assert len(missing(made.id, "strict")) == 1
+
+
+THIN_TABLE = """<dataTable><entityName>t</entityName><physical><objectName>t.xls</objectName></physical><attributeList>
+<attribute><attributeName>a</attributeName><attributeDefinition>a</attributeDefinition><measurementScale><dateTime>
+<formatString>DD/MM/YY</formatString></dateTime></measurementScale><missingValueCode><code>NA</code></missingValueCode>
+</attribute><attribute><attributeName>a</attributeName><measurementScale><ratio><unit><standardUnit>gramsPerLiter
+</standardUnit></unit></ratio></measurementScale></attribute></attributeList></dataTable>"""
+
+
+def test_the_advice_of_ezeml_and_metadig(services, load, missing):
+    (made,) = load(eml().replace("</dataset>", f"{THIN_TABLE}</dataset>"))
+    advice = " ".join(each.message for each in services.get(Deposits).readiness(SYSTEM, made.id, "hand").advice)
+    expected = ("share their name", "little more than", "why a value is missing", "ISO 8601", "renamed", "checksum")
+    assert [
+        words for words in (*expected, "one program", "number of rows", "what it holds") if words not in advice
+    ] == []

@@ -13,6 +13,7 @@ from datastar.schemas.standard import standard_of
 _SCALES = {"integer": "ratio", "real": "ratio", "datetime": "dateTime", "code": "nominal", "text": "nominal"}
 _STORAGE = {"integer": "integer", "real": "float", "datetime": "dateTime", "code": "string", "text": "string"}
 _NO_TRUE_ZERO = ("celsius", "fahrenheit")
+UNEXPLAINED = "Missing value"  # EML wants an explanation of each missing-value code.
 _STMML = "http://www.xml-cml.org/schema/stmml-1."
 
 
@@ -136,7 +137,7 @@ def _write_missing(node: Node, codes: tuple[str, ...]) -> None:
     for code in dict.fromkeys(code for code in codes if code not in present):
         entry = node.add("missingValueCode")
         put_text(entry, "code", code)
-        put_text(entry, "codeExplanation", "Missing value")
+        put_text(entry, "codeExplanation", UNEXPLAINED)
 
 
 def _write_codes(domain: Node, codes: dict[str, str]) -> None:

@@ -74,7 +74,11 @@ def find_table(root: Node, file: Physical, table: ScannedTable, others: Sequence
 
 def fill(entity: Node, file: Physical, table: ScannedTable, earlier: ScannedTable | None = None) -> None:
     """Bring a `dataTable`, new or not, in line with a file. `earlier` is the scan that it was last filled from."""
-    if entity.text_at("entityName").casefold() in {"", *(entity_name(n, table.sheet).casefold() for n in file.names)}:
+    sheets = {table.sheet, earlier.sheet if earlier else table.sheet}
+    if entity.text_at("entityName").casefold() in {
+        "",
+        *(entity_name(n, s).casefold() for n in file.names for s in sheets),
+    }:
         put_text(entity, "entityName", entity_name(file.name, table.sheet))
     _fill_physical(entity.ensure("physical"), file, table)
     put_text(entity, "numberOfRecords", str(table.rows))
