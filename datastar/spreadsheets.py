@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet opens as text."""
+"""CSV and workbooks that a spreadsheet opens as text."""
 
 import csv
 import io
@@ -15,3 +15,24 @@ def spreadsheet(rows: Iterable[Iterable[str]]) -> Iterator[bytes]:
         line = io.StringIO()
         csv.writer(line).writerow([f"'{cell}" if _FORMULA.match(cell) else cell for cell in row])
         yield line.getvalue().encode()
+
+
+def workbook(rows: Iterable[Iterable[str]]) -> bytes:
+    """Write one sheet whose cells are all text."""
+    import openpyxl  # It is slow to import.
+    from openpyxl.cell import WriteOnlyCell
+
+    book, saved = openpyxl.Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet()
+    for row in rows:
+        cells = [WriteOnlyCell(sheet, text or None) for text in row]
+        for cell in cells:
+            cell.data_type, cell.number_format = "s", "@"
+        sheet.append(cells)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def unescaped(cell: str) -> str:
+    """Take off the apostrophe that `spreadsheet` put on."""
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell[1:]) else cell

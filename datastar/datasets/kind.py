@@ -17,6 +17,7 @@ from datastar.datasets.outline import Outline
 from datastar.datasets.plans import Plan, published_as
 from datastar.datasets.preview.cautions import Cautions
 from datastar.datasets.public_layer import described, with_files
+from datastar.datasets.tables.rules.borrowing import COLUMN_TERM, column_key
 from datastar.errors import Finding
 from datastar.i18n import N_, _, first_few
 from datastar.rdf import ordering, snapshots
@@ -144,6 +145,8 @@ def _texts(graph: Graph) -> Iterator[str]:
 
 def _terms(graph: Graph, facts: Facts) -> Iterator[Term]:
     yield from (("keyword", keyword.text.lower()) for keyword in facts.keywords)
+    defined = (column.name for table in facts.tables for column in table.columns if column.definition)
+    yield from ((COLUMN_TERM, column_key(name)) for name in defined)
     yield "year", _year(facts.published) or max((_year(p.end or p.begin) for p in facts.periods), default="")
     yield from (("snapshot", origin.iri) for origin in snapshots.find(graph).values() if not origin.sealed)
     if not published_as(graph):

@@ -30,6 +30,7 @@ class Draft:
     successor: str = ""
     id: str = ""
     revision: int = 0
+    why: str = ""  # For the history, where only the edit itself can tell what it is.
     saved: bool = False  # False when the draft turned out to change nothing.
 
     def require_revision(self, seen: int | None) -> None:

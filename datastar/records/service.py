@@ -147,7 +147,9 @@ class Records:
         writes = [write for _draft, write in pending]
         with self._log.writing() as connection:
             continuing = joining(connection) if joining else continuing
-            heads = self._log.append(connection, writes, author=caller.name, why=why, change=continuing)
+            heads = self._log.append(
+                connection, writes, author=caller.name, why=pending[0][0].why or why, change=continuing
+            )
         for (draft, _write), head in zip(pending, heads, strict=True):
             draft.id, draft.revision, draft.saved = head.id, head.revision, True
         change.number = continuing or heads[0].revision

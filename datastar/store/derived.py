@@ -11,7 +11,7 @@ from datastar.store.schema import metadata
 from datastar.store.schema.administration import derived_state
 
 # Raise it when the same record would get other index rows or triples. A change of columns is noticed without it.
-DERIVED_VERSION = 2
+DERIVED_VERSION = 3
 
 
 def derived_tables() -> list[sa.Table]:

@@ -18,13 +18,13 @@ _WAIT_SECONDS = 30
 
 
 def install(app: Flask) -> None:
-    app.add_template_global(lambda state: _hidden("as_shown", _digest(state)), "as_shown")
+    app.add_template_global(lambda state, name="as_shown": _hidden(name, _digest(state)), "as_shown")
     app.add_template_global(lambda: _hidden("form_id", secrets.token_hex(8)), "form_id")
 
 
-def require_unchanged(state: object, now: str = "") -> None:
+def require_unchanged(state: object, now: str = "", name: str = "as_shown") -> None:
     """Refuse a form whose `as_shown(state)` is of another state. `now` tells the user what it has become."""
-    if request.form.get("as_shown", _digest(state)) != _digest(state):
+    if request.form.get(name, _digest(state)) != _digest(state):
         message = _("This was changed after you opened the page, so nothing was saved. Save again to replace that.")
         raise Conflict(f"{message} {now}".strip())
 

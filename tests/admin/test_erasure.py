@@ -42,7 +42,7 @@ def dataset(services, client, person, load):
     upload(services, made, "qxqfile.csv", PEOPLE)
     table = f"/datasets/{made}/tables/qxqfile.csv"
     send(client("sara"), table, "@data-grid", **{"definition-1": "Illness", "code0-1": "Influenza"})
-    send(client("sara"), table, ".//*[@name='place']", place="Town")
+    send(client("sara"), table, "@data-grid", "/coverage", place="Town")
     services.get(Destinations).put(SYSTEM, "hand", Destination("By hand", ("dc",), "package"))
     services.get(Deposits).publish(SYSTEM, made, DepositRequest("hand"))
     services.get(DatasetCreator).create(person("sara"), NewDataset(copy_of=made, agreed=True))

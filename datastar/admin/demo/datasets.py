@@ -15,6 +15,7 @@ from datastar.datasets.plans import Plan
 from datastar.datasets.relations import Relations
 from datastar.datasets.reuse.copier import PartCopier
 from datastar.datasets.service import Datasets
+from datastar.datasets.tables.described import TableAddress
 from datastar.datasets.tables.reports import FileReports
 from datastar.datasets.tables.service import Tables
 from datastar.records.access import Access, today
@@ -135,7 +136,7 @@ class ExampleDatasets:
             definition, unit = _COLUMNS[column.name]
             codes = tuple((code, _CODES[code]) for code, _meaning in column.codes)
             changes.append((column, replace(column, definition=definition, unit=unit, codes=codes)))
-        self._tables.save_columns(owner, dataset_id, _COUNTS, "", changes)
+        self._tables.save_columns(owner, dataset_id, TableAddress(_COUNTS), changes)
 
 
 def _in_days(days: int) -> str:

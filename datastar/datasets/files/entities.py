@@ -69,9 +69,8 @@ def put_file(graph: Graph, given: str, content: Stored, *, replacing: DataFile |
     if earlier and earlier.name != name:
         graph.add(node, DS.earlierName, Literal(earlier.name))
     if earlier and earlier.sha256 != content.sha256:
-        graph.remove(node, DS.headerLine)
-        graph.remove(node, DS.separator)
-        graph.remove(node, DS.encoding)
+        for choice in (DS.headerLine, DS.dataLine, DS.lastLine, DS.separator, DS.quote, DS.decimalMark, DS.encoding):
+            graph.remove(node, choice)
     graph.add(SELF, DS.file, node)
     graph.set(node, RDF.type, DS.File)
     graph.set_text(node, DS.fileName, name)

@@ -3,7 +3,7 @@
 import math
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -22,11 +22,16 @@ def table() -> None:
 @table.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--encoding", default="", help="For a file that is neither Unicode nor Windows-1252, such as cp1250.")
-@click.option("--separator", default="", help="One character, or 'tab'.")
+@click.option("--separator", default="", help="One character, 'tab' or 'space'.")
 @click.option("--header-line", type=click.IntRange(0), help="The line of the column names; 0 if there is none.")
+@click.option("--data-line", type=click.IntRange(1), help="The first line of data.")
+@click.option("--last-line", type=click.IntRange(1), help="The last line of data.")
+@click.option("--quote", default="", metavar="CHARACTER|none", help="The mark around values that hold a separator.")
+@click.option("--decimal-mark", type=click.Choice([".", ","]), help="For numbers such as 1,234.")
+@click.option("--first-year", type=click.IntRange(1000, 9000), help="Two-digit years lie in the 100 from this one.")
 @json_option
 @as_option
-def describe(file: Path, encoding: str, separator: str, header_line: int | None, as_json: bool) -> None:
+def describe(file: Path, separator: str, decimal_mark: str | None, as_json: bool, **settings: Any) -> None:
     """Read every value of a table, and say what each column holds."""
     from datastar.datasets.tables.rules import remarks
     from datastar.datasets.tables.rules.layout import LayoutChoices
@@ -34,7 +39,8 @@ def describe(file: Path, encoding: str, separator: str, header_line: int | None,
 
     if not file.is_file():
         raise click.BadParameter("a table is read more than once, so it cannot come from a pipe.", param_hint="FILE")
-    choices = LayoutChoices(encoding, "\t" if separator in ("tab", "\\t") else separator, header_line)
+    mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(separator, separator)
+    choices = LayoutChoices(separator=mark, decimal_mark=decimal_mark or "", **settings)
     with progress_bar(file.name) as progress:
         tables = scan(file, choices, lambda done: progress(done, file.stat().st_size))
     for found in tables:
@@ -64,6 +70,8 @@ def _as_json(found: "ScannedTable", column: "ScannedColumn") -> dict[str, object
         "codes": column.codes,
         "date_format": column.date_format or None,
         "possible_date_formats": [reading.date_format for reading in column.readings],
+        "unit": column.unit or None,
+        "censored": column.censored,
         "question": remarks.question(column) or None,
         "rows": found.rows,
         **({"sheet": found.sheet} if found.sheet else {}),
@@ -82,8 +90,9 @@ def _lines(found: "ScannedTable") -> list[str]:
     lines = []
     for column in found.columns:
         details = [
-            " or ".join(reading.date_format for reading in column.readings),
+            " or ".join(reading.date_format for reading in column.readings if column.type == "datetime"),
             ", ".join(column.codes) or (column.minimum and f"{column.minimum} to {column.maximum}"),
+            column.unit,
             column.missing_count and f"missing: {column.missing_count}",
             column.missing and f"written {' or '.join(column.missing)}",
         ]

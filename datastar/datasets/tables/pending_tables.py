@@ -4,8 +4,9 @@ Other standards have no place for a column's type, date format or missing-value 
 EML tree of their own, and move into the dataset's EML when it gets one.
 """
 
-from datastar.datasets.tables.rules.eml.attributes import declare_unit
+from datastar.datasets.tables.rules.eml.attributes import version_of
 from datastar.datasets.tables.rules.eml.data_table import copy_words, object_name, read_attributes
+from datastar.datasets.tables.rules.eml.units import declare_unit, read_unit
 from datastar.rdf.graph import SELF, Graph
 from datastar.rdf.tree import Node
 from datastar.rdf.vocabulary import DS
@@ -16,7 +17,8 @@ def move_into(graph: Graph, eml: Node) -> None:
     root, dataset = graph.iri(SELF, DS.tableDescriptions), eml.find("dataset")
     if not root or not dataset:
         return
-    for table in Node(graph, eml.shapes, root).find_all("dataset/dataTable"):
+    waiting = Node(graph, eml.shapes, root)
+    for table in waiting.find_all("dataset/dataTable"):
         present = dataset.children("dataTable")
         outlines = [
             n for n in present if n.text_at("entityName") == table.text_at("entityName") and not n.find("physical")
@@ -31,7 +33,7 @@ def move_into(graph: Graph, eml: Node) -> None:
                 moved.ensure("entityDescription").set_text(description.text)
             outline.remove()
         for unit in moved.find_all("attributeList/attribute/measurementScale/*/unit/customUnit"):
-            declare_unit(eml, unit.text)
+            declare_unit(eml, unit.text, version_of(eml), read_unit(waiting, unit.text))
     graph.remove(SELF, DS.tableDescriptions)
     graph.prune(root)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datastar.accounts.caller import Caller
 from datastar.datasets.files.entities import DataFile, files, named_file
 from datastar.datasets.service import Datasets
+from datastar.datasets.tables.described import TableAddress, described_tables
 from datastar.datasets.tables.descriptions import TableDescriptions, entity_for, physical
 from datastar.datasets.tables.pending_tables import filled_from
 from datastar.datasets.tables.results import ScanResults, choices_of, scan_key
@@ -16,6 +17,7 @@ from datastar.datasets.tables.rules.layout import LayoutChoices
 from datastar.datasets.tables.rules.scan import ScannedTable
 from datastar.datasets.tables.task import DescribeTablesTask
 from datastar.errors import NotFound, Unavailable
+from datastar.i18n import _
 from datastar.rdf.tree import Node
 from datastar.records.jobs import FAILED, Job
 from datastar.records.model import Record
@@ -39,6 +41,8 @@ class TableReport:
     problems: tuple[TableProblem, ...] = ()
     is_checked: bool = False
     follows_file: bool = False
+    name: str = ""
+    description: str = ""
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,16 @@ class FileReports:
         record = self._datasets.get(caller, dataset_id)
         return self._report(caller, record, self._descriptions.read(record.graph), named_file(record.graph, name))
 
+    def numbered(self, caller: Caller, dataset_id: str, number: int) -> tuple[TableAddress, TableReport]:
+        """Find the table at a place in the description. The address names its file, if it has one that was read."""
+        record = self._datasets.get(caller, dataset_id)
+        tables = described_tables(self._descriptions.read(record.graph), self._results)
+        if number >= len(tables):
+            raise NotFound(_("The dataset has no such table."))
+        table = tables[number]
+        address = TableAddress(table.file.name, table.scanned.sheet) if table.file and table.scanned else None
+        return address or TableAddress(number=number), _as_described(table.entity)
+
     def awaited(self, caller: Caller, dataset_id: str) -> list[str]:
         """The files whose tables are described, but which have not been uploaded."""
         graph = self._datasets.get(caller, dataset_id).graph
@@ -90,7 +104,7 @@ class FileReports:
             tables = [self._table(root, file, table) for table in scan.tables]
         else:
             entities = [entity for entity in entities_of(root, physical(file)) if entity.name == "dataTable"]
-            tables = [TableReport(tuple(read_attributes(entity)), version_of(root)) for entity in entities]
+            tables = list(map(_as_described, entities))
         report = FileReport(file, tuple(tables), choices_of(record.graph, file))
         if record.right < Right.EDIT:
             return report
@@ -121,4 +135,9 @@ class FileReports:
             ),
         )
         checked, follows = found is not None, bool(filled_from(entity))
-        return TableReport(tuple(attributes), version_of(root), table, problems, checked, follows)
+        return replace(_as_described(entity), table=table, problems=problems, is_checked=checked, follows_file=follows)
+
+
+def _as_described(entity: Node) -> TableReport:
+    name, description = entity.text_at("entityName"), entity.text_at("entityDescription")
+    return TableReport(tuple(read_attributes(entity)), version_of(entity), name=name, description=description)

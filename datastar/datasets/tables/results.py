@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 import sqlalchemy as sa
@@ -31,22 +31,37 @@ class Scan:
     problem: str = ""  # Why there are none.
 
 
+# Where a file's node keeps each of the `LayoutChoices`.
+_TEXTS = {"encoding": DS.encoding, "separator": DS.separator, "quote": DS.quote, "decimal_mark": DS.decimalMark}
+_NUMBERS = {
+    "header_line": DS.headerLine,
+    "data_line": DS.dataLine,
+    "last_line": DS.lastLine,
+    "first_year": DS.firstYear,
+}
+_ALWAYS_IN_KEY = ("encoding", "separator", "header_line")
+SCAN_VERSION = 2  # Raise it when a file would be read otherwise. A file is read anew only when someone asks.
+
+
 def choices_of(graph: Graph, file: DataFile) -> LayoutChoices:
-    line = graph.text(file.node, DS.headerLine)
-    return LayoutChoices(
-        graph.text(file.node, DS.encoding), graph.text(file.node, DS.separator), int(line) if line else None
-    )
+    chosen: dict[str, Any] = {name: graph.text(file.node, term) for name, term in _TEXTS.items()}
+    chosen |= {name: int(text) for name, term in _NUMBERS.items() if (text := graph.text(file.node, term))}
+    return LayoutChoices(**chosen)
 
 
 def set_choices(graph: Graph, file: DataFile, choices: LayoutChoices) -> None:
-    line = "" if choices.header_line is None else str(choices.header_line)
-    graph.set_text(file.node, DS.encoding, choices.encoding)
-    graph.set_text(file.node, DS.separator, choices.separator)
-    graph.set_text(file.node, DS.headerLine, line, XSD.integer)
+    for name, term in _TEXTS.items():
+        graph.set_text(file.node, term, getattr(choices, name))
+    for name, term in _NUMBERS.items():
+        number = getattr(choices, name)
+        graph.set_text(file.node, term, "" if number is None else str(number), XSD.integer)
+    graph.set_text(file.node, DS.scanVersion, str(SCAN_VERSION), XSD.integer)
 
 
 def scan_key(graph: Graph, file: DataFile) -> str:
-    return _digest(file.sha256, choices_of(graph, file))
+    """Stored descriptions name their scan by its key, so a choice that was not made must not change it."""
+    chosen = {name: each for name, each in vars(choices_of(graph, file)).items() if each or name in _ALWAYS_IN_KEY}
+    return _digest(file.sha256, chosen, *graph.texts(file.node, DS.scanVersion))
 
 
 def check_key(file: DataFile, table: ScannedTable, attributes: Sequence[Attribute]) -> str:

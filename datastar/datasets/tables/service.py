@@ -4,30 +4,27 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from datastar.accounts.caller import Caller
-from datastar.datasets.files.entities import DataFile, named_file
+from datastar.datasets.files.entities import named_file
 from datastar.datasets.metadata import MetadataDocuments
 from datastar.datasets.service import Datasets
-from datastar.datasets.tables.descriptions import TableDescriptions, entity_for
+from datastar.datasets.tables.columns import Change, change_columns, change_description
+from datastar.datasets.tables.described import DescribedTable, TableAddress, described_tables
+from datastar.datasets.tables.descriptions import TableDescriptions
 from datastar.datasets.tables.reports import TableReport
-from datastar.datasets.tables.results import ScanResults, scan_key, set_choices
+from datastar.datasets.tables.results import ScanResults, set_choices
 from datastar.datasets.tables.rules import coverage
-from datastar.datasets.tables.rules.attributes import CONFIRMED, Attribute, merged
-from datastar.datasets.tables.rules.column_edits import edited, xml_text
+from datastar.datasets.tables.rules.column_edits import xml_text
 from datastar.datasets.tables.rules.coverage import encloses, surrounds
-from datastar.datasets.tables.rules.eml.attributes import read_attribute, version_of, write_attribute
-from datastar.datasets.tables.rules.eml.data_table import attribute_nodes
 from datastar.datasets.tables.rules.layout import LayoutChoices
-from datastar.datasets.tables.rules.scan import ScannedTable
 from datastar.datasets.tables.taken_coverage import TakenCoverage
 from datastar.datasets.tables.task import DescribeTablesTask
 from datastar.errors import Conflict, Invalid
-from datastar.i18n import _
-from datastar.rdf.tree import Node
+from datastar.i18n import _, first_few
 from datastar.records.changes import Draft
 from datastar.schemas.crosswalks.extents import enclosing_place
 from datastar.schemas.facts import Period, Place
 
-Change = tuple[Attribute, Attribute | None]  # A column as the user saw it, and as they want it; None to drop it.
+_NAMED = 5
 
 
 class Tables:
@@ -54,23 +51,35 @@ class Tables:
         saved = self._datasets.update(caller, dataset_id, choose, why=_("Change how a table is read"))
         return self._describing.start(caller, dataset_id, named_file(saved.graph, name).name, mode="asked")
 
-    def save_columns(self, caller: Caller, dataset_id: str, name: str, sheet: str, changes: Sequence[Change]) -> None:
-        """Save columns' descriptions. Someone else's changes meanwhile stay; a clash is a `Conflict`."""
+    def save_columns(
+        self,
+        caller: Caller,
+        dataset_id: str,
+        address: TableAddress,
+        changes: Sequence[Change],
+        description: tuple[str, str] = ("", ""),
+    ) -> None:
+        """Save columns' descriptions, and the table's own as it was seen and as it is wanted."""
 
-        def save(entity: Node, _file: DataFile, table: ScannedTable) -> None:
-            nodes: dict[str, list[Node]] = {}
-            for node in attribute_nodes(entity):
-                nodes.setdefault(read_attribute(node).name, []).append(node)
-            for seen, wanted in changes:
-                if wanted != seen:
-                    _change(nodes.get(seen.name, []), seen, wanted, table)
+        def save(table: DescribedTable) -> str:
+            change_description(table, *description)
+            change_columns(table, changes)
+            names = [each.name for seen, wanted in changes if wanted != seen and (each := seen or wanted)]
+            if not names:
+                return _("Describe %(name)s", name=table.name)
+            return _("Describe in %(name)s: %(columns)s", name=table.name, columns=first_few(names, _NAMED))
 
-        self._edit(caller, dataset_id, name, sheet, save, _("Describe the columns of %(name)s", name=name))
+        self._edit(caller, dataset_id, address, save)
 
-    def follow_file(self, caller: Caller, dataset_id: str, name: str, sheet: str = "") -> None:
+    def follow_file(self, caller: Caller, dataset_id: str, address: TableAddress) -> None:
         """Bring an imported description in line with the file. Its definitions, units and codes stay."""
-        why = _("Update the description from %(name)s", name=name)
-        self._edit(caller, dataset_id, name, sheet, self._describing.follow, why)
+
+        def follow(table: DescribedTable) -> str:
+            if table.file and table.scanned:
+                self._describing.follow(table.entity, table.file, table.scanned)
+            return _("Update the description from %(name)s", name=address.file)
+
+        self._edit(caller, dataset_id, address, follow)
 
     def proposals(self, caller: Caller, dataset_id: str, report: TableReport) -> tuple[Period | None, Place | None]:
         """What the table spans, where the dataset's coverage does not take it in yet."""
@@ -112,36 +121,15 @@ class Tables:
         self._datasets.update(caller, dataset_id, add, why=_("Add the area of a table"))
 
     def _edit(
-        self,
-        caller: Caller,
-        dataset_id: str,
-        name: str,
-        sheet: str,
-        change: Callable[[Node, DataFile, ScannedTable], None],
-        why: str,
+        self, caller: Caller, dataset_id: str, address: TableAddress, change: Callable[[DescribedTable], str]
     ) -> None:
+        """`change` gives what the history is to say."""
+
         def apply(draft: Draft) -> None:
-            file = named_file(draft.graph, name)
-            scan = self._results.known_scan(scan_key(draft.graph, file))
-            table = next((table for table in scan.tables if table.sheet == sheet), None) if scan else None
             with self._descriptions.edit(draft.graph) as root:
-                if not table or not (entity := entity_for(root, file, table)):
+                table = next((each for each in described_tables(root, self._results) if each.is_at(address)), None)
+                if table is None:
                     raise Conflict(_("The file has changed, and is not described yet. Try again in a moment."))
-                change(entity, file, table)
+                draft.why = change(table)
 
-        self._datasets.update(caller, dataset_id, apply, why=why)
-
-
-def _change(namesakes: list[Node], seen: Attribute, wanted: Attribute | None, table: ScannedTable) -> None:
-    node = next((node for node in namesakes if read_attribute(node) == seen), namesakes[0] if namesakes else None)
-    current = read_attribute(node) if node else None
-    if node and wanted is None and current == seen:
-        node.remove()
-        return
-    agreed = merged(seen, wanted, current) if wanted and current else None
-    confirms_others = wanted and current and seen.values != wanted.values == CONFIRMED and current.rules != seen.rules
-    if not (node and current and agreed) or confirms_others:
-        message = _("Someone else changed %(name)s meanwhile. Save again to replace their text.", name=seen.name)
-        raise Conflict(message)
-    column = next((column for column in table.columns if column.name == seen.name), None)
-    write_attribute(node, edited(current, agreed, column, version_of(node)))
+        self._datasets.update(caller, dataset_id, apply, why="")

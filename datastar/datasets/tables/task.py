@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from datastar.accounts.caller import Caller
-from datastar.datasets.files.entities import DataFile, find_file
+from datastar.datasets.files.entities import DataFile, files, find_file
 from datastar.datasets.metadata import MetadataDocuments
 from datastar.datasets.service import Datasets
 from datastar.datasets.tables.descriptions import TableDescriptions, entity_for, physical
@@ -79,6 +79,13 @@ class DescribeTablesTask(Task):
         for table in scan.tables:
             if entity := entity_for(root, file, table):
                 self._results.check(file, table, read_attributes(entity))
+
+    def catch_up(self, caller: Caller, dataset_id: str) -> None:
+        """Describe now the files that still wait for their turn, so that what comes next finds their tables."""
+        for file in files(self._datasets.get(caller, dataset_id, Right.EDIT).graph):
+            job = self.latest(dataset_id, file.name)
+            if job and not job.finished and job.arguments["mode"] != "check":
+                self.run(caller, job.arguments, Progress())
 
     def is_described(self, graph: Graph, file: DataFile) -> bool:
         entities = entities_of(self._descriptions.read(graph), physical(file))

@@ -54,9 +54,10 @@ def form(visitor, url, having):
     return found.get("action") or url, MultiDict(found.form_values())
 
 
-def send(visitor, url, having, **values):
+def send(visitor, url, having, button="", **values):
+    """`button` is the end of the address that a button sends the form to."""
     action, fields = form(visitor, url, having)
-    return visitor.post(action, data={**fields.to_dict(flat=False), **values})
+    return visitor.post(action + button, data={**fields.to_dict(flat=False), **values})
 
 
 def unpacked(content):

@@ -44,7 +44,7 @@ DOCUMENT = (
     .replace("</creator>", f"{EMAIL}</creator>")
 )
 FROM_THE_FILE = {"qxqname", "qxqflu", "qxqgout", "1961-03-02", "41.38791"}
-GRID, COVERAGE = "@data-grid", ".//*[@name='place']"
+GRID = "@data-grid"
 
 
 @pytest.fixture
@@ -100,7 +100,7 @@ def test_at_every_step_the_public_gets_only_what_the_preview_showed(services, cl
     assert {"qxqcomment", "qxqinline", "qxqmail", "qxqfile", "qxqdefined"} <= described
     assert described.isdisjoint(FROM_THE_FILE | {"qxqrelated", "qxqreview"})
     send(sara, table, GRID, **{"values-1": "confirmed"})
-    send(sara, table, COVERAGE, place="Town")
+    send(sara, table, GRID, "/coverage", place="Town")
     assert at("metadata") - described == {"qxqflu", "qxqgout", "41.38791"}
     assert at("files") >= FROM_THE_FILE
 
@@ -156,7 +156,7 @@ def test_the_mistaken_upload_of_the_shared_cases(services, client, cli, folder, 
     )
     made, name = load(eml(), owner=person("sara").name, level="metadata")[0].id, "mistake-participants.csv"
     upload(services, made, name, (cases / name).read_bytes())
-    send(client("sara"), f"/datasets/{made}/tables/{name}", COVERAGE, place="Homes")
+    send(client("sara"), f"/datasets/{made}/tables/{name}", GRID, "/coverage", place="Homes")
     assert not re.search("(?i)zqfirst|zqhiv|1961", client().get(f"/datasets/{made}?format=eml").text)
     if mend == "replace":
         upload(services, made, "clean.csv", (cases / "mistake-anonymised.csv").read_bytes(), replacing=name)

@@ -10,6 +10,7 @@ from datastar.datasets.exports import DatasetExports
 from datastar.datasets.files.service import Files
 from datastar.datasets.service import Datasets
 from datastar.datasets.tables import results
+from datastar.datasets.tables.described import TableAddress
 from datastar.datasets.tables.reports import FileReports
 from datastar.datasets.tables.service import Tables
 from datastar.errors import Conflict
@@ -37,7 +38,9 @@ class Researcher:
         return {attribute.name: attribute for attribute in self.report(dataset, name).attributes}
 
     def change(self, dataset, seen, **changes):
-        self.get(Tables).save_columns(self.caller, dataset, "plots.csv", "", [(seen, replace(seen, **changes))])
+        self.get(Tables).save_columns(
+            self.caller, dataset, TableAddress("plots.csv"), [(seen, replace(seen, **changes))]
+        )
 
     def define(self, dataset):
         changes = [
@@ -49,7 +52,7 @@ class Researcher:
             )
             for name, a in self.columns(dataset).items()
         ]
-        self.get(Tables).save_columns(self.caller, dataset, "plots.csv", "", changes)
+        self.get(Tables).save_columns(self.caller, dataset, TableAddress("plots.csv"), changes)
 
     def xml(self, dataset, standard="eml"):
         return self.get(DatasetExports).write(standard, self.get(Datasets).get(self.caller, dataset))
@@ -162,7 +165,7 @@ def test_the_grid_keeps_what_was_typed_when_a_save_fails(sara, client, eml_datas
 def test_a_large_file_is_checked_in_the_background(sara, eml_dataset, upload, run_jobs, monkeypatch):
     monkeypatch.setattr(results, "MAX_QUICK_CHECK_BYTES", 0)
     upload(eml_dataset, "plots.csv", TABLE)
-    sara.change(eml_dataset, sara.columns(eml_dataset)["temp"], missing=("NA",))
+    sara.change(eml_dataset, sara.columns(eml_dataset)["temp"], missing=("NA",), minimum="0")
     assert not sara.report(eml_dataset).is_checked
     run_jobs()
     assert [(p.column, p.examples) for p in sara.report(eml_dataset).problems] == [("temp", ((3, "-9999"),))]
@@ -194,7 +197,7 @@ def test_an_imported_description_changes_only_on_request(sara, client, upload, f
     assert web.post(action, data=fields).status_code == 303
     assert sara.xml(dataset) == imported
     before = sara.report(dataset, path.name)
-    sara.get(Tables).follow_file(sara.caller, dataset, path.name)
+    sara.get(Tables).follow_file(sara.caller, dataset, TableAddress(path.name))
     after = sara.report(dataset, path.name)
     assert {(a.name, a.definition, a.unit) for a in before.attributes} <= {
         (a.name, a.definition, a.unit) for a in after.attributes
@@ -211,7 +214,8 @@ def test_from_a_bare_csv_in_the_browser(browse, sara, eml_dataset):
     for name in TABLE.split("\n")[0].split(","):
         page.get_by_label(f"Definition: {name}").fill(f"The {name}")
     page.get_by_label("Month first").check()
-    page.get_by_role("button", name="Use the suggested units").click()
+    for name, unit in (("temp", "celsius"), ("eggs", "number"), ("lat", "degree"), ("lon", "degree")):
+        page.get_by_role("group", name=name).get_by_role("button", name=unit).click()
     page.get_by_role("button", name="Save the columns").click()
     page.get_by_text("Described and checked").wait_for()
     page.get_by_role("button", name="Add this period").click()

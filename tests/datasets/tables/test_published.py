@@ -61,5 +61,6 @@ def test_their_real_mismatches_are_found():
         *((name, "date", 29, "NA") for name in ("custom_CollectionDate", "custom_SacrificeDate")),
         *((name, "number", 29, "NA") for name in ("decimalLatitude", "decimalLongitude")),
     }
-    assert columns == {"", "site_lat", "site_lon", "datetime", "day", "doy"}
+    # The publisher calls the uncertainty, which is in metres, dimensionless.
+    assert columns == {"", "site_lat", "site_lon", "datetime", "day", "doy", "coordinateUncertaintyInMeters"}
     assert sizes == {"decomp", "nitrogen", "Water_chemistry", "nes-lter-growth-grazing-chl", "hf205-01-TPexp1"}

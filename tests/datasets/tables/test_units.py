@@ -1,6 +1,6 @@
 import pytest
 
-from datastar.datasets.tables.rules.units import suggest_units, unit_named
+from datastar.datasets.tables.rules.units import stated_unit, suggest_units, unit_named
 
 
 @pytest.mark.parametrize(
@@ -41,3 +41,20 @@ def test_an_older_eml_gets_its_own_names():
 )
 def test_suggestions(name, first):
     assert next(iter(suggest_units(name)), None) == first
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [
+        ("Temp, °F (S/N: 1, LBL: pond)", "fahrenheit"),
+        ("GHI [W/m^2]", "wattPerMeterSquared"),
+        ("nitrate_mg_l", "milligramPerLiter"),
+        ("depth_m", "meter"),
+        ("water_temp_C", "celsius"),
+        ("uncertaintyInMeters", "meter"),
+        *((name, "") for name in ("body_depth", "water_temperature", "temp_min", "sex_m", "soil_Mg", "PAR_in")),
+        *((name, "") for name in ("C_to_N", "plot_number", "mg_N_per_kg", "Count (F)", "start_day")),
+    ],
+)
+def test_a_unit_is_stated_only_where_the_name_can_mean_nothing_else(name, unit):
+    assert stated_unit(name) == unit

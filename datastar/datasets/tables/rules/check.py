@@ -66,12 +66,12 @@ def _is_cleared(column: ScannedColumn, attribute: Attribute) -> bool:
     test = _test(attribute, column)
     if attribute.type in ("text", "") or (attribute.type == "code" and attribute.open_list):
         return True
-    if any(map(test, column.missing)) or column.guessed_mark:
+    if any(map(test, (*column.missing, *column.censored))) or column.guessed_mark:
         return False
     if column.values:
         return not any(test(value) for value, _count in column.values)
     if attribute.type == "datetime":
-        found = proposal(column, "datetime", attribute.date_format)
+        found = proposal(column, attribute)
         return not attribute.date_format or bool(found.minimum and not test(found.minimum) and not test(found.maximum))
     ends = [end.replace(".", column.decimal_mark) for end in (column.minimum, column.maximum)]
     return column.type in ("integer", attribute.type) and attribute.type in NUMERIC and not any(map(test, ends))
@@ -85,7 +85,7 @@ def _test(attribute: Attribute, column: ScannedColumn) -> Callable[[str], str]:
     sentinels = {numbers.parse_number(code, either) for code in attribute.missing for either in (mark, ".")} - {None}
     bounds = (attribute.minimum, attribute.maximum)
     low, high = _bound(attribute.minimum, -1), _bound(attribute.maximum, 1)
-    first, last = (dates.parse_date(bound, attribute.date_format) for bound in bounds)
+    first, last = (dates.parse_date(bound, attribute.date_format, column.first_year) for bound in bounds)
     is_dated = attribute.type == "datetime" and dates.is_understood(attribute.date_format)
 
     @lru_cache(maxsize=2048)
@@ -95,7 +95,7 @@ def _test(attribute: Attribute, column: ScannedColumn) -> Callable[[str], str]:
         if attribute.type in NUMERIC:
             return "number" if number is None else _kind(number, attribute) or _beyond(number, low, high, attribute)
         if is_dated:
-            moment = dates.parse_date(value, attribute.date_format)
+            moment = dates.parse_date(value, attribute.date_format, column.first_year)
             return _beyond(moment, first, last, attribute) if moment else "date"
         return "code" if codes and not attribute.open_list and value not in codes else ""
 

@@ -1,6 +1,7 @@
 """The period and the bounding box that a table's date and coordinate columns span."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from datastar.datasets.tables.rules import dates
 from datastar.datasets.tables.rules.attributes import NUMERIC
@@ -21,7 +22,7 @@ def proposed_period(table: ScannedTable, date_formats: Mapping[str, str]) -> Per
         reading
         for column in table.columns
         for reading in column.readings
-        if reading.date_format == (date_formats.get(column.name) or column.date_format)
+        if reading == column.reading(date_formats.get(column.name) or column.date_format)
         and dates.has_year(reading.date_format)
         and not _CLERICAL.intersection(name_words(column.name))
     ]
@@ -41,7 +42,15 @@ def proposed_place(table: ScannedTable) -> Place | None:
         north=max((column.maximum for column in latitudes), key=float),
         south=min((column.minimum for column in latitudes), key=float),
     )
-    return place if box(place) else None
+    return _across_antimeridian(place, longitudes) if box(place) else None
+
+
+def _across_antimeridian(place: Place, longitudes: list[ScannedColumn]) -> Place:
+    """Points on both sides of 180° lie in a narrow box that runs east from the least positive longitude."""
+    ends = [end for column in longitudes for end in (*column.beside_zero, column.minimum, column.maximum)]
+    west = min((end for end in ends if float(end) >= 0), key=float, default="")
+    east = max((end for end in ends if float(end) < 0), key=float, default="")
+    return replace(place, west=west, east=east) if west and east and float(west) - float(east) > 180 else place
 
 
 def _named(table: ScannedTable, names: set[str], limit: int) -> list[ScannedColumn]:

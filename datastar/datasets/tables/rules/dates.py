@@ -1,13 +1,13 @@
-"""Dates and times, and their formats in EML's notation: YYYY-MM-DD, DD/MM/YYYY hh:mm, DD-WWW-YY."""
+"""Dates and times, and their formats in EML's notation: YYYY-MM-DD, DD/MM/YYYY hh:mm, DD-MMM-YY."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 _MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october"]
 _MONTHS += ["november", "december"]
 
-# Each symbol's field, pattern and strptime code. EML writes a month's name as WWW; people also write MMM and MON.
+# Each symbol's field, pattern and strptime code. A month's name is WWW here, so that it cannot be taken for MM.
 _SYMBOLS = {
     "+hh:mm": ("zone", "Z|[-+][0-9]{2}(?::?[0-9]{2})?", "%z"),
     "YYYY": ("year", "[0-9]{4}", "%Y"),
@@ -46,11 +46,14 @@ _DAY_FORMATS = [
         for mark in "-/."
         for order in (("YYYY", "MM", "DD"), ("DD", "MM", "YYYY"), ("MM", "DD", "YYYY"))
     ),
-    *(mark.join(order) for mark in "-/." for order in (("DD", "MM", "YY"), ("MM", "DD", "YY"))),
+    *(mark.join(order) for mark in "-/." for order in (("DD", "MM", "YY"), ("MM", "DD", "YY"), ("YY", "MM", "DD"))),
     *(mark.join(("DD", "WWW", year)) for mark in ("-", " ", "/", "") for year in ("YYYY", "YY")),
-    *("YY-MM-DD", "YYYY-WWW-DD", "WWW DD, YYYY", "WWW DD YYYY", "DD WWWW YYYY", "WWWW DD, YYYY"),
+    *("YYYY-WWW-DD", "YYYYWWWDD", "WWW DD, YYYY", "WWW DD YYYY", "DD WWWW YYYY", "WWWW DD, YYYY"),
     *("YYYY-MM", "YYYY/MM", "MM/YYYY", "WWW YYYY", "WWW-YYYY", "WWWW YYYY", "YYYYMMDD"),
+    *("YYYY-DDD", "YYYYDDD", "YYYYMMDDhh", "YYYYMMDDhhmm", "YYYYMMDDhhmmss", "YYYYMMDDThhmmss", "YYYYMMDDThhmmssZ"),
+    *("YYYYMMDD hhmm", "YYYYMMDD_hhmm", "YYYYMMDD:hhmm"),
 ]
+_OFFSET = re.compile(r"([-+])\d\d(:?)(\d\d)?$")
 
 
 @lru_cache(maxsize=4096)
@@ -64,7 +67,32 @@ def formats_of(text: str) -> tuple[str, ...]:
         clock = f"{gap}hh:mm{seconds and ':ss'}{fraction and '.sss'}{half and half[:-2] + 'A/P'}"
         clock += "+hh:mm" if zone[:1] in ("+", "-") else zone
         days = days if gap else [""]
+    # A day of the year has three digits, or 2020-07 would be one.
+    days = [day for day in days if day != "YYYY-DDD" or re.match(r"\d{4}-\d{3}", text)]
     return tuple(day + clock for day in days if parse_date(text, day + clock))
+
+
+def published(date_format: str, example: str) -> str:
+    """Spell one of the formats that `formats_of` gives as EML 2.2 does, with the example's offset and decimals."""
+    if date_format.endswith("+hh:mm") and (offset := _OFFSET.search(example)):
+        date_format = f"{date_format.removesuffix('+hh:mm')}{offset[1]}hh{offset[2]}{'mm' if offset[3] else ''}"
+    if fraction := re.search(r":\d\d\.(\d+)", example):
+        date_format = date_format.replace(".sss", "." + "s" * len(fraction[1]))
+    return date_format.replace("W", "M")
+
+
+def is_same(one: str, other: str) -> bool:
+    """Whether two formats read the same dates, as DD-WWW-YY and dd-mon-yy do."""
+    return one == other or (_pattern(one) is not None and _pattern(one) == _pattern(other))
+
+
+def has_short_year(date_format: str) -> bool:
+    return has_year(date_format) and "YYYY" not in date_format.upper()
+
+
+def usual_first_year() -> int:
+    """Give the start of the hundred years that two-digit years fall in: data are seldom from the future."""
+    return date.today().year - 99
 
 
 def is_understood(date_format: str) -> bool:
@@ -81,12 +109,12 @@ def strptime_format(date_format: str) -> str:
     return codes.replace("%H", "%I") if "%p" in codes else codes
 
 
-def parse_date(text: str, date_format: str) -> datetime | None:
+def parse_date(text: str, date_format: str, first_year: int = 0) -> datetime | None:
     """The clock time as written; a time zone is accepted but not applied."""
     pattern = _pattern(date_format)
     match = pattern.fullmatch(text) if pattern else None
     try:
-        return _moment(match.groupdict()) if match else None
+        return _moment(match.groupdict(), first_year or usual_first_year()) if match else None
     except (ValueError, OverflowError):
         return None
 
@@ -94,7 +122,7 @@ def parse_date(text: str, date_format: str) -> datetime | None:
 def iso(moment: datetime, date_format: str) -> str:
     """ISO 8601, no more precise than the format."""
     if not has_year(date_format):
-        return moment.time().isoformat("seconds")
+        return "24:00:00" if moment.date() == date(2000, 1, 2) else moment.time().isoformat("seconds")
     if "hh" in date_format:
         return moment.isoformat("T", "seconds")
     return moment.isoformat()[: 10 if "DD" in date_format else 4 if date_format in ("YYYY", "YY") else 7]
@@ -118,21 +146,24 @@ def _pattern(date_format: str) -> re.Pattern[str] | None:
         # With nothing between the fields, only their widths tell them apart.
         if field in ("month", "day") and ("MMDD" in date_format or "DDMM" in date_format or "YMM" in date_format):
             digits = "[0-9]{2}"
+        if (field == "hour" and "DDhh" in date_format) or (field == "day_of_year" and date_format == "YYYYDDD"):
+            digits = digits.replace("1,", "")
         pattern += f"(?P<{field}>{digits}){re.escape(parts[index + 1])}"
     return re.compile(pattern)
 
 
-def _moment(fields: dict[str, str]) -> datetime:
+def _moment(fields: dict[str, str], first_year: int) -> datetime:
     year, month, hour = int(fields.get("year", 2000)), int(fields.get("month", 1)), int(fields.get("hour", 0))
     if "short_year" in fields:
-        year = int(fields["short_year"]) + (1900 if int(fields["short_year"]) >= 69 else 2000)
+        year = first_year + (int(fields["short_year"]) - first_year) % 100
     if name := fields.get("month_name", "").lower():
         month = [name in (whole, whole[:3]) for whole in _MONTHS].index(True) + 1
     if half := fields.get("half"):
         hour = range(1, 13).index(hour) + 1 - (12 if hour == 12 else 0) + (12 if half[0] in "Pp" else 0)
     minute, second = int(fields.get("minute", 0)), int(fields.get("second", 0))
-    moment = datetime(year, month, int(fields.get("day", 1)), hour, minute, second)
+    is_end_of_day = (hour, minute, second) == (24, 0, 0)
+    moment = datetime(year, month, int(fields.get("day", 1)), 0 if is_end_of_day else hour, minute, second)
     moment += timedelta(days=int(fields.get("day_of_year", 1)) - 1)
     if moment.year != year:
         raise ValueError("no such day of the year")
-    return moment
+    return moment + timedelta(days=is_end_of_day)

@@ -40,7 +40,7 @@ class Sample:
             self._share /= 2
             self.rows = self._random.sample(self.rows, len(self.rows) // 2)
         for line in self._lines(batch):
-            values = next(csv.reader([line], delimiter=self._layout.separator))
+            values = next(csv.reader([line], delimiter=self._layout.plain_separator))
             if len(values) == len(self._layout.names):  # Part of a row with a line break in it has fewer.
                 self.rows.append(values)
 
@@ -67,8 +67,8 @@ class Sample:
 
 
 def _position(value: str, column: ScannedColumn) -> float | None:
-    if column.readings:
-        moment = dates.parse_date(value, column.readings[0].date_format)
+    if column.type == "datetime":
+        moment = dates.parse_date(value, column.readings[0].date_format, column.first_year)
         return (moment - datetime.min).total_seconds() if moment else None
     number = numbers.parse_number(value, column.decimal_mark)
     # Missing-value codes lie outside the range.

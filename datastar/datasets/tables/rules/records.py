@@ -14,18 +14,36 @@ csv.field_size_limit(max(csv.field_size_limit(), MAX_RECORD_CHARACTERS))
 PADDING = " \t\u00a0\ufeff\x1a\x00"  # Taken off both ends of every value.
 
 
+class OpenQuote(Invalid):
+    """A quotation mark that swallows the rows after it."""
+
+    def __init__(self, message: str, line: int) -> None:
+        super().__init__(message)
+        self.line = line
+
+
 def lines(text: TextIO) -> Iterator[str]:
     return iter(partial(text.readline, MAX_RECORD_CHARACTERS + 1), "")
 
 
 class DelimitedRecords:
-    """Iterating gives `(line, values)`. `line` is the number of the next line to be read."""
+    """Iterating gives `(line, values)`. `line` is the number of the next line to be read.
 
-    def __init__(self, source: Iterator[str], separator: str, line: int = 1) -> None:
+    A space as the separator means any run of spaces and tabs. An empty `quote` means that no value is quoted.
+    """
+
+    def __init__(self, source: Iterator[str], separator: str, quote: str = '"', line: int = 1) -> None:
         self.line = line
         self._source = source
         self._start, self._length = line, 0
-        self._reader = csv.reader(self._counted(), delimiter=separator, skipinitialspace=True)
+        counted = self._counted()
+        self._reader = csv.reader(
+            (text.replace("\t", " ").strip(" \n") + "\n" for text in counted) if separator == " " else counted,
+            delimiter=separator,
+            quotechar=quote or None,
+            quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
+            skipinitialspace=True,
+        )
 
     def __iter__(self) -> "DelimitedRecords":
         return self
@@ -47,4 +65,9 @@ class DelimitedRecords:
             self.line += 1
             yield line
         if self._length:
-            raise Invalid(_("A quotation mark on line %(line)d is never closed.", line=self._start))
+            message = _(
+                "A quotation mark on line %(line)d is never closed. If it is part of a value, set the quotation mark "
+                "to none.",
+                line=self._start,
+            )
+            raise OpenQuote(message, self._start)

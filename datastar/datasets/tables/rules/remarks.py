@@ -4,9 +4,16 @@ from collections.abc import Iterator
 
 from datastar.datasets.tables.rules.columns import ScannedColumn, has_serial_dates
 from datastar.datasets.tables.rules.scan import ScannedTable
-from datastar.i18n import N_, _, ngettext
+from datastar.i18n import N_, _, first_few, ngettext
 
-SEPARATOR_NAMES = {",": N_("comma"), ";": N_("semicolon"), "\t": N_("tab"), "|": N_("vertical bar")}
+SEPARATOR_NAMES = {",": N_("comma"), ";": N_("semicolon"), "\t": N_("tab"), "|": N_("vertical bar"), " ": N_("space")}
+DOUBTS = {
+    "missing": N_("Does %(value)s mean that there is no value? It was read so, but it could be a measurement."),
+    "present": N_("Does %(value)s mean that there is no value? It was read as a real one."),
+    "century": N_("Which century is %(value)s in? It was read as the latest that is not in the future."),
+    "identifier": N_("Is %(value)s a number? It was read as an identifier."),
+    "date": N_("Is %(value)s a date? It was read as a number."),
+}
 _ENCODING_NAMES = {"utf-8-sig": "UTF-8", "cp1252": "windows-1252", "utf-16-le": "UTF-16LE", "utf-16-be": "UTF-16BE"}
 
 
@@ -46,8 +53,16 @@ def guesses(table: ScannedTable) -> Iterator[str]:
             "If letters look wrong, name its encoding.",
             line=table.stray_line,
         )
-    if table.layout.units:
-        yield _("The line under the header was read as units, not as data.")
+    if table.stray_quote_line:
+        yield _(
+            "A quotation mark on line %(line)d would swallow the rows after it, so all were read as plain characters.",
+            line=table.stray_quote_line,
+        )
+    layout = table.layout
+    if not layout.header_line:
+        yield _("No line of column names was found, so the data start on line %(line)d.", line=layout.data_line)
+    elif layout.data_line > layout.header_line + 1:
+        yield _("The data were taken to start on line %(line)d, after units or labels.", line=layout.data_line)
     if table.layout.total_line:
         yield _("Line %(line)d was read as a row of totals, not as data.", line=table.layout.total_line)
     for column in table.columns:
@@ -60,6 +75,12 @@ def guesses(table: ScannedTable) -> Iterator[str]:
                 name=column.name,
                 mark=column.decimal_mark,
             )
+        if column.censored:
+            yield _(
+                "%(name)s: %(values)s were read as measurements beyond a limit, and are not in its range.",
+                name=column.name,
+                values=first_few(column.censored, 5),
+            )
         if column.strays:
             yield _(
                 "%(name)s holds numbers or dates, but for %(count)d of its values, and so was read as text.",
@@ -69,11 +90,13 @@ def guesses(table: ScannedTable) -> Iterator[str]:
 
 
 def question(column: ScannedColumn) -> str:
-    if len(column.readings) < 2:
-        return ""
-    return _(
-        "%(name)s: is %(example)s written as %(formats)s? No value in the column tells the day from the month.",
-        name=column.name,
-        example=column.doubtful_date,
-        formats=f" {_('or')} ".join(reading.date_format for reading in column.readings),
-    )
+    questions = [_(DOUBTS[kind], value=value) for kind, value in column.doubts]
+    if len(column.readings) > 1 and column.type == "datetime":
+        formats = f" {_('or')} ".join(reading.date_format for reading in column.readings)
+        message = _(
+            "Is %(example)s written as %(formats)s? No value in the column tells.",
+            example=column.doubtful_date,
+            formats=formats,
+        )
+        questions.insert(0, message)
+    return f"{column.name}: {' '.join(questions)}" if questions else ""

@@ -7,9 +7,11 @@ from itertools import islice
 from pathlib import Path
 
 from datastar.datasets.tables.rules.batches import batches
-from datastar.datasets.tables.rules.columns import ScannedColumn, judge_columns
-from datastar.datasets.tables.rules.layout import LayoutChoices, TableLayout, detect_layout, rows
+from datastar.datasets.tables.rules.columns import ScannedColumn
+from datastar.datasets.tables.rules.inference import judge_columns
+from datastar.datasets.tables.rules.layout import NO_QUOTE, LayoutChoices, TableLayout, detect_layout, rows
 from datastar.datasets.tables.rules.plots import Plot, Sample
+from datastar.datasets.tables.rules.records import OpenQuote
 from datastar.datasets.tables.rules.sources import TableSource, sources
 from datastar.errors import Invalid
 from datastar.i18n import _
@@ -32,6 +34,7 @@ class ScannedTable:
     ragged: tuple[tuple[int, int], ...]  # The first few: each line, and how many values it has.
     preview: tuple[tuple[int, tuple[str, ...]], ...]
     plots: tuple[Plot, ...]
+    stray_quote_line: int = 0  # Where a quotation mark showed that no value is quoted.
 
 
 def scan(
@@ -42,12 +45,28 @@ def scan(
     with sources(path, choices.encoding) as found:
         if not found:
             raise Invalid(_("There is no table here: the workbook is empty."))
-        tables = [_scan(source, detect_layout(source, choices), progress) for source in found]
+        tables = [_with_either_quoting(source, choices, progress) for source in found]
     # A sheet with a single column of text holds notes on the others.
     return [table for table in tables if [column.type for column in table.columns] != ["text"]] or tables
 
 
-def _scan(source: TableSource, layout: TableLayout, progress: Callable[[int], None] | None) -> ScannedTable:
+def _with_either_quoting(
+    source: TableSource, choices: LayoutChoices, progress: Callable[[int], None] | None
+) -> ScannedTable:
+    """Read again without quoting where a quotation mark swallows rows. An open one may mean a file cut short."""
+    layout, is_guessed = detect_layout(source, choices), not (choices.quote or source.sheet)
+    try:
+        return _scan(source, layout, progress, doubts_quotes=is_guessed)
+    except OpenQuote as error:
+        if not is_guessed or (str(error) and layout.separator != "\t"):
+            raise
+        unquoted = detect_layout(source, replace(choices, quote=NO_QUOTE))
+        return replace(_scan(source, unquoted, progress), stray_quote_line=error.line)
+
+
+def _scan(
+    source: TableSource, layout: TableLayout, progress: Callable[[int], None] | None, *, doubts_quotes: bool = False
+) -> ScannedTable:
     from datastar.datasets.tables.rules.tally import tally  # DuckDB is slow to import, and pages need only the results.
 
     sample, ragged = Sample(layout), list[tuple[int, int]]()
@@ -55,7 +74,7 @@ def _scan(source: TableSource, layout: TableLayout, progress: Callable[[int], No
 
     def texts() -> Iterator[str]:
         nonlocal count, ragged_count, characters, layout
-        for batch in batches(source, layout):
+        for batch in batches(source, layout, doubts_quotes=doubts_quotes):
             layout = replace(layout, total_line=batch.total_line)
             count += batch.rows
             characters += len(batch.text)
@@ -68,7 +87,7 @@ def _scan(source: TableSource, layout: TableLayout, progress: Callable[[int], No
             if progress:
                 progress(characters)
 
-    columns = judge_columns(layout.names, tally(texts(), layout), layout.separator)
+    columns = judge_columns(tally(texts(), layout), layout)
     return ScannedTable(
         sheet=source.sheet,
         encoding=source.encoding,

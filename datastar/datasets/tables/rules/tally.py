@@ -1,5 +1,6 @@
 """Counting what each column holds. DuckDB tallies one batch at a time, and tallies add up, so memory stays flat."""
 
+import math
 import os
 import tempfile
 from collections import Counter, deque
@@ -46,15 +47,23 @@ class Tally:
     spellings: dict[str, ValueRange[float]] = field(default_factory=dict)
     dates: dict[str, ValueRange[datetime]] = field(default_factory=dict)
     is_unique: bool = False  # Most values occur once.
+    censored: Counter[str] = field(default_factory=Counter)  # The first few. They count as spelled "other" too.
+    beside_zero: tuple[float, float] = (-math.inf, math.inf)  # The greatest negative number, and the least other.
 
     def add(self, other: "Tally") -> None:
         self.is_unique = other.is_unique
         self.special += other.special
+        self.censored = Counter(dict((self.censored + other.censored).most_common(MAX_DISTINCT)))
+        self.note_beside_zero(*other.beside_zero)
         self.values = None if self.values is None or other.values is None else self.values + other.values
         if len(self.values or ()) > MAX_DISTINCT:
             self.values = None
         _merge(self.spellings, other.spellings)
         _merge(self.dates, other.dates)
+
+    def note_beside_zero(self, below: float | None, above: float | None) -> None:
+        low, high = self.beside_zero
+        self.beside_zero = (low if below is None else max(low, below), high if above is None else min(high, above))
 
 
 def _merge(spans: dict[str, ValueRange[Bound]], more: dict[str, ValueRange[Bound]]) -> None:
@@ -121,16 +130,32 @@ _PATTERNS = {
     "plain": r"0|(?:[1-8]|9[0-8])[0-9]{0,13}|-?(?:0|[1-8][0-9]?[0-9]?)\.(?:[0-9]{1,2}|[0-9]{4,})",
 }
 _SPANS = """
-SELECT col, kind, sum(n), count(*), min(number), arg_min(value, number), max(number), arg_max(value, number)
+SELECT col, kind, sum(n), count(*), min(number), arg_min(value, number), max(number), arg_max(value, number),
+    max(number) FILTER (number < 0), min(number) FILTER (number >= 0)
 FROM cells WHERE kind > -2 GROUP BY ALL
 """
 _VALUES = """
 SELECT col, kind, value, sum(n) FROM cells WHERE kind = -2 OR col IN (SELECT unnest($few::SMALLINT[])) GROUP BY ALL
 """
-_DATES = """
+_CENSORED = """
+SELECT col, value, sum(n) FROM cells
+WHERE kind = -1 AND col IN (SELECT unnest($mixed::SMALLINT[])) AND regexp_full_match(value, $censored)
+GROUP BY col, value QUALIFY row_number() OVER (PARTITION BY col) <= $most
+"""
+# strptime knows neither 24:00 nor which hundred years a two-digit year lies in.
+_DATES = r"""
+WITH parsed AS (
+    SELECT n, value, coalesce(
+        try_strptime(value, $codes)::TIMESTAMP,
+        try_strptime(regexp_replace(value, '(^|[ T])24:00(:00)?$', '\100:00\2'), $codes)::TIMESTAMP + INTERVAL 1 DAY
+    ) AS read FROM cells WHERE col = $col AND kind > -2
+), moved AS (
+    SELECT n, value, CASE WHEN $first = 0 THEN read
+        ELSE read + to_years(($first + ((year(read) - $first) % 100 + 100) % 100 - year(read))::INTEGER) END AS moment
+    FROM parsed
+)
 SELECT sum(n), min(moment), arg_min(value, moment), max(moment), arg_max(value, moment)
-FROM (SELECT n, value, try_strptime(value, $codes)::TIMESTAMP AS moment FROM cells WHERE col = $col AND kind > -2)
-WHERE moment >= TIMESTAMP '1000-01-01'
+FROM moved WHERE moment >= TIMESTAMP '1000-01-01'
 """
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "threads": 1,
@@ -160,20 +185,23 @@ def tally(texts: Iterable[str], layout: TableLayout) -> list[Tally]:
     with ThreadPoolExecutor(workers) as pool:
         for text in filter(None, texts):
             unique = [total.is_unique for total in totals]
-            pending.append(pool.submit(_tally_batch, _database().cursor(), text, layout.separator, unique))
+            pending.append(pool.submit(_tally_batch, _database().cursor(), text, layout, unique))
             collect(leaving=workers)
         collect(leaving=0)
     return totals
 
 
-def _tally_batch(cursor: duckdb.DuckDBPyConnection, text: str, separator: str, unique: list[bool]) -> list[Tally]:
+def _tally_batch(cursor: duckdb.DuckDBPyConnection, text: str, layout: TableLayout, unique: list[bool]) -> list[Tally]:
     tallies, distinct = [Tally() for _column in unique], Counter[int]()
     with cursor:
-        _load(cursor, text, separator, unique)
-        for column, kind, count, values, low, lowest, high, highest in cursor.execute(_SPANS).fetchall():
+        _load(cursor, text, layout.plain_separator, unique)
+        for column, kind, count, values, low, lowest, high, highest, *beside in cursor.execute(_SPANS).fetchall():
             name = OTHER if kind < 0 else _NUMBER_KINDS[kind]
             tallies[column].spellings[name] = ValueRange(count, (low, lowest), (high, highest))
             distinct[column] += values
+            if kind >= 0:
+                tallies[column].note_beside_zero(*beside)
+        _count_censored(cursor, tallies)
         few = [column for column in range(len(tallies)) if distinct[column] <= MAX_DISTINCT]
         values_of = {column: Counter[str]() for column in few}
         for column, kind, value, count in cursor.execute(_VALUES, {"few": few}).fetchall():
@@ -184,10 +212,23 @@ def _tally_batch(cursor: duckdb.DuckDBPyConnection, text: str, separator: str, u
                 counted.is_unique = distinct[column] > 0.7 * sum(span.count for span in counted.spellings.values())
             for date_format in _date_formats(counted):
                 codes = dates.strptime_format(date_format)
-                count, *ends = cursor.execute(_DATES, {"col": column, "codes": codes}).fetchall()[0]
+                first = (layout.first_year or dates.usual_first_year()) if dates.has_short_year(date_format) else 0
+                count, *ends = cursor.execute(_DATES, {"col": column, "codes": codes, "first": first}).fetchall()[0]
                 if count:
                     counted.dates[date_format] = ValueRange(count, (ends[0], ends[1]), (ends[2], ends[3]))
     return tallies
+
+
+def _count_censored(cursor: duckdb.DuckDBPyConnection, tallies: list[Tally]) -> None:
+    """Look only in the columns that have numbers too, or whose sample of other values is censored."""
+    mixed = [
+        column
+        for column, each in enumerate(tallies)
+        if (other := each.spellings.get(OTHER)) and (len(each.spellings) > 1 or missing.is_censored(other.low[1]))
+    ]
+    asked = {"mixed": mixed, "censored": missing.CENSORED, "most": MAX_DISTINCT}
+    for column, value, count in cursor.execute(_CENSORED, asked).fetchall() if mixed else ():
+        tallies[column].censored[value] = count
 
 
 def _load(cursor: duckdb.DuckDBPyConnection, text: str, separator: str, unique: list[bool]) -> None:

@@ -1,20 +1,20 @@
 """One column as EML's `attribute`."""
 
-from lxml import etree
+from dataclasses import astuple, replace
 
-from datastar.datasets.tables.rules.attributes import NUMERIC, Attribute
+from datastar.datasets.tables.rules.attributes import NO_CUSTOM_UNIT, NUMERIC, Attribute, CustomUnit
 from datastar.datasets.tables.rules.column_edits import xml_text
-from datastar.datasets.tables.rules.units import is_standard
-from datastar.rdf import markup
+from datastar.datasets.tables.rules.eml.units import declare_unit, read_unit
+from datastar.datasets.tables.rules.units import is_standard, unit_named
 from datastar.rdf.tree import Node
-from datastar.rdf.vocabulary import DS
+from datastar.rdf.vocabulary import DS, XSD
+from datastar.schemas.crosswalks.walker import reorder
 from datastar.schemas.standard import standard_of
 
 _SCALES = {"integer": "ratio", "real": "ratio", "datetime": "dateTime", "code": "nominal", "text": "nominal"}
 _STORAGE = {"integer": "integer", "real": "float", "datetime": "dateTime", "code": "string", "text": "string"}
 _NO_TRUE_ZERO = ("celsius", "fahrenheit")
 UNEXPLAINED = "Missing value"  # EML wants an explanation of each missing-value code.
-_STMML = "http://www.xml-cml.org/schema/stmml-1."
 
 
 def root_of(node: Node) -> Node:
@@ -47,11 +47,14 @@ def read_attribute(node: Node) -> Attribute:
     scale = node.find("measurementScale/*")
     domain = scale and scale.find("numericDomain|nonNumericDomain|dateTimeDomain")
     values = node.graph.text(node.context, DS.valuesAre)
+    explained = ((each.text_at("code"), each.text_at("codeExplanation")) for each in node.children("missingValueCode"))
+    reasons = tuple(pair for pair in explained if pair[1] not in ("", UNEXPLAINED))
     if scale is None:
-        return Attribute(name, "", definition, missing=missing, values=values)
+        return Attribute(name, "", definition, missing=missing, reasons=reasons, values=values)
     domain = resolved(domain) if domain else scale
     low, high = domain.find("bounds/minimum"), domain.find("bounds/maximum")
-    codes = tuple(_code(entry) for entry in domain.find_all("enumeratedDomain/codeDefinition"))
+    codes = tuple(map(_code, sorted(domain.find_all("enumeratedDomain/codeDefinition"), key=_rank)))
+    custom = scale.text_at("unit/customUnit")
     number_type = domain.text_at("numberType")
     if scale.name in ("ratio", "interval"):
         kind = "integer" if number_type in ("natural", "whole", "integer") else "real"
@@ -64,8 +67,17 @@ def read_attribute(node: Node) -> Attribute:
         number_type=number_type if number_type in ("natural", "whole") else "",
         exclusive=(_is_exclusive(low), _is_exclusive(high)),
         open_list=bool(codes and (unenforced or domain.find("textDomain"))),
+        ranked=scale.name == "ordinal",
+        reasons=reasons,
+        custom_unit=read_unit(root_of(node), custom) if custom else NO_CUSTOM_UNIT,
+        unit_from_file=bool(node.graph.text(node.context, DS.unitFromFile)),
         values=values,
     )
+
+
+def _rank(entry: Node) -> int:
+    order = entry.attribute("order").strip()
+    return int(order) if order.removeprefix("-").isdecimal() and len(order) < 19 else 0
 
 
 def _is_exclusive(bound: Node | None) -> bool:
@@ -81,17 +93,29 @@ def _code(entry: Node) -> tuple[str, str]:
 def write_attribute(node: Node, after: Attribute) -> None:
     before = read_attribute(node)
     node.graph.set_text(node.context, DS.valuesAre, after.values)
+    node.graph.set_text(node.context, DS.unitFromFile, "true" if after.unit_from_file else "", XSD.boolean)
+    if after.unit_from_file:
+        after = replace(after, unit=unit_named(after.unit, version_of(node)) or after.unit)
     if after.name != before.name:
         put_text(node, "attributeName", after.name)
     if after.definition != before.definition:
         put_text(node, "attributeDefinition", after.definition)
-    if after.missing != before.missing:
-        _write_missing(node, after.missing)
+    if (after.missing, after.reasons) != (before.missing, before.reasons):
+        _write_missing(node, after.missing, dict(after.reasons))
     if after.type != before.type and after.type:
         _retype(node, before, after)
         before = read_attribute(node)
     if scale := node.find("measurementScale/*"):
+        if after.ranked != before.ranked and scale.name in ("nominal", "ordinal"):
+            scale = _renamed(scale, "ordinal" if after.ranked else "nominal")
         _write_scale(scale, before, after)
+
+
+def _renamed(scale: Node, name: str) -> Node:
+    assert scale.parent
+    copy = scale.parent.add_copy(scale, name)
+    scale.remove()
+    return copy
 
 
 def _retype(node: Node, before: Attribute, after: Attribute) -> None:
@@ -121,57 +145,43 @@ def _write_scale(scale: Node, before: Attribute, after: Attribute) -> None:
                 bound.set_attribute("exclusive", "false")
         if (bounds := domain.find("bounds")) and not bounds.children():
             bounds.remove()
-    if after.codes != before.codes:
-        _write_codes(resolved(scale.ensure("nonNumericDomain")), dict(after.codes))
-    if after.unit != before.unit:
-        _write_unit(scale, after.unit)
-        if not before.unit and after.unit in _NO_TRUE_ZERO and scale.name == "ratio" and scale.parent:
-            scale.parent.add_copy(scale, "interval")
-            scale.remove()
+    if after.codes != before.codes or (after.codes and after.ranked != before.ranked):
+        _write_codes(resolved(scale.ensure("nonNumericDomain")), dict(after.codes), ranked=after.ranked)
+    if (after.unit, after.custom_unit) != (before.unit, before.custom_unit):
+        _write_unit(scale, after.unit, after.custom_unit)
+        if not before.unit and after.unit in _NO_TRUE_ZERO and scale.name == "ratio":
+            _renamed(scale, "interval")
 
 
-def _write_missing(node: Node, codes: tuple[str, ...]) -> None:
+def _write_missing(node: Node, codes: tuple[str, ...], reasons: dict[str, str]) -> None:
     present = {entry.text_at("code"): entry for entry in node.children("missingValueCode")}
     for code in present.keys() - codes:
         present[code].remove()
-    for code in dict.fromkeys(code for code in codes if code not in present):
-        entry = node.add("missingValueCode")
+    for code in dict.fromkeys(codes):
+        entry = present.get(code) or node.add("missingValueCode")
         put_text(entry, "code", code)
-        put_text(entry, "codeExplanation", UNEXPLAINED)
+        put_text(entry, "codeExplanation", reasons.get(code) or UNEXPLAINED)
 
 
-def _write_codes(domain: Node, codes: dict[str, str]) -> None:
+def _write_codes(domain: Node, codes: dict[str, str], *, ranked: bool) -> None:
     present = {entry.text_at("code"): entry for entry in domain.find_all("enumeratedDomain/codeDefinition")}
     for code in present.keys() - codes.keys():
         present[code].remove()
-    for code, definition in codes.items():
-        entry = present.get(code) or domain.ensure("enumeratedDomain").add("codeDefinition")
+    for rank, (code, definition) in enumerate(codes.items(), 1):
+        entry = present[code] = present.get(code) or domain.ensure("enumeratedDomain").add("codeDefinition")
+        if entry.shape and "order" in entry.shape.attributes and (ranked or entry.attribute("order")):
+            entry.set_attribute("order", str(rank) if ranked else None)
         put_text(entry, "code", code)
         put_text(entry, "definition", definition or code)
+    if ranked:
+        reorder([present[code] for code in codes])
 
 
-def _write_unit(scale: Node, unit: str) -> None:
+def _write_unit(scale: Node, unit: str, definition: CustomUnit) -> None:
     for earlier in scale.children("unit"):
         earlier.remove()
     if is_standard(unit, version_of(scale)):
         put_text(scale, "unit/standardUnit", unit)
     elif unit:
         put_text(scale, "unit/customUnit", unit)
-        declare_unit(root_of(scale), xml_text(unit))
-
-
-def declare_unit(root: Node, unit: str) -> None:
-    """EML wants each custom unit defined in STMML. Its name is all that is known of it."""
-    if not any(unit in _declared(holder) for holder in root.find_all("additionalMetadata/**")):
-        namespace = _STMML + ("2" if version_of(root) >= "2.2" else "1")
-        units = etree.Element(f"{{{namespace}}}unitList", nsmap={"stmml": namespace})
-        etree.SubElement(units, f"{{{namespace}}}unit", id=unit, name=unit)
-        holder = root.add("additionalMetadata")
-        (holder.add("metadata") if version_of(root) >= "2.1" else holder).add_foreign(
-            etree.tostring(units, encoding="unicode")
-        )
-
-
-def _declared(holder: Node) -> list[str]:
-    fragments = [markup.fragment(child.value.value) for child in holder.foreign() if child.value]
-    return [unit.get("id", "") for fragment in fragments for unit in fragment.iter("{*}unit")]
+        declare_unit(root_of(scale), xml_text(unit), version_of(scale), CustomUnit(*map(xml_text, astuple(definition))))

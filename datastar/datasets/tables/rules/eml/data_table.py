@@ -4,15 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from datastar.datasets.tables.rules import dates, remarks
-from datastar.datasets.tables.rules.attributes import Attribute, proposal, revised, without_file
+from datastar.datasets.tables.rules.attributes import NO_CUSTOM_UNIT, Attribute, proposal, revised, without_file
 from datastar.datasets.tables.rules.eml.attributes import put_text, read_attribute, resolved, write_attribute
 from datastar.datasets.tables.rules.scan import ScannedTable
+from datastar.datasets.tables.rules.units import is_same_unit, unit_named
 from datastar.i18n import _
 from datastar.rdf.tree import Node
 from datastar.schemas.crosswalks.walker import reorder
 
-_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_ESCAPES = str.maketrans({"\t": "\\t", "\r": "\\r", "\n": "\\n"})
+WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_ESCAPES = str.maketrans({"\t": "\\t", "\r": "\\r", "\n": "\\n", " ": "0x20"})
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ def _fill_physical(physical: Node, file: Physical, table: ScannedTable) -> None:
     put_text(physical, "compressionMethod", "gzip" if table.is_packed else "")
     put_text(physical, "characterEncoding", "" if table.sheet else remarks.encoding_name(table))
     if table.sheet:
-        put_text(physical, "dataFormat/externallyDefinedFormat/formatName", _WORKBOOK)
+        put_text(physical, "dataFormat/externallyDefinedFormat/formatName", WORKBOOK)
         return
     text = physical.ensure("dataFormat/textFormat")
     put_text(text, "numHeaderLines", str(table.layout.data_line - 1))
@@ -121,7 +122,8 @@ def _fill_physical(physical: Node, file: Physical, table: ScannedTable) -> None:
     put_text(text, "recordDelimiter", table.line_end.translate(_ESCAPES))
     put_text(text, "attributeOrientation", "column")
     put_text(text, "simpleDelimited/fieldDelimiter", table.layout.separator.translate(_ESCAPES))
-    put_text(text, "simpleDelimited/quoteCharacter", '"')
+    put_text(text, "simpleDelimited/collapseDelimiters", "yes" if table.layout.separator == " " else "")
+    put_text(text, "simpleDelimited/quoteCharacter", table.layout.quote)
 
 
 def copy_words(entity: Node, words: Sequence[Attribute]) -> None:
@@ -133,7 +135,10 @@ def copy_words(entity: Node, words: Sequence[Attribute]) -> None:
             meanings = {code: meaning for code, meaning in other.codes if meaning != code}
             codes = tuple((code, meanings.get(code) or meaning) for code, meaning in own.codes)
             unit = (other.unit or own.unit) if own.type in ("integer", "real") else ""
-            write_attribute(node, replace(own, definition=other.definition or own.definition, unit=unit, codes=codes))
+            said = replace(own, definition=other.definition or own.definition, unit=unit, codes=codes)
+            write_attribute(
+                node, said if unit == own.unit else replace(said, unit_from_file=False, custom_unit=NO_CUSTOM_UNIT)
+            )
 
 
 def differences(entity: Node, file: Physical, table: ScannedTable) -> Iterator[tuple[str, str]]:
@@ -154,7 +159,12 @@ def differences(entity: Node, file: Physical, table: ScannedTable) -> Iterator[t
         yield "", _("The checksum in the description is not this file's.")
     if (rows := entity.text_at("numberOfRecords")) not in ("", str(table.rows)):
         yield "", _("The description gives %(stated)s rows; the file has %(rows)d.", stated=rows, rows=table.rows)
-    yield from _column_differences(read_attributes(entity), table.layout.names)
+    attributes = read_attributes(entity)
+    yield from _column_differences(attributes, table.layout.names)
+    stated = {column.name: column.unit for column in table.columns if unit_named(column.unit)}
+    for each in attributes:
+        if each.name in stated and each.unit and not is_same_unit(each.unit, stated[each.name]):
+            yield each.name, _("The file gives its unit as %(unit)s.", unit=stated[each.name])
 
 
 def _column_differences(attributes: list[Attribute], names: Sequence[str]) -> Iterator[tuple[str, str]]:
