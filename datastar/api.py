@@ -3,23 +3,36 @@
 import io
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import TracebackType
-from typing import BinaryIO, Self
+from typing import Any, BinaryIO, Self
 
+import msgspec
 import pyoxigraph
 import rdflib
 from rdflib.query import Result
 
-from datastar.accounts.caller import SYSTEM, Caller
+from datastar.accounts.caller import SYSTEM, Caller, group_iri, user_iri
 from datastar.accounts.users import Users
 from datastar.assembly import assemble
-from datastar.errors import Invalid
+from datastar.datasets.creation import DatasetCreator, NewDataset
+from datastar.datasets.data.service import DatasetData
+from datastar.datasets.files.service import Files
+from datastar.datasets.plans import Plan
+from datastar.datasets.service import Datasets
+from datastar.datasets.tables.dictionaries import Dictionaries
+from datastar.datasets.tables.task import DescribeTablesTask
+from datastar.deposit.model import DepositRequest
+from datastar.deposit.requests import NotReady
+from datastar.deposit.service import Deposits
+from datastar.errors import Invalid, Unavailable
+from datastar.records.access import Access
 from datastar.records.exports import Exports, raise_refusals
 from datastar.records.imports import Imports
 from datastar.records.search import Search, SearchQuery
+from datastar.records.sharing import Sharing
 from datastar.settings import Settings
 from datastar.sparql import service as sparql
 
@@ -94,6 +107,70 @@ class Repository:
                 self._caller, stream, name, owner=owner or "", level=public, dry_run=dry_run, replace=replace
             )
             return [Imported(o.position, o.id, o.kind, o.status, tuple(o.messages), o.label, o.batch) for o in outcomes]
+
+    def create_dataset(self, title: str, *, agreed: bool, destination: str = "", owner: str | None = None) -> str:
+        """Start a dataset with only its title public, and give its id. `agreed` accepts the deposit agreement."""
+        new = NewDataset(title, plan=Plan(destination), access=Access(owner or self._caller.name), agreed=agreed)
+        return self._services.get(DatasetCreator).create(self._caller, new).id
+
+    def upload(self, dataset_id: str, path: str | os.PathLike[str], *, name: str | None = None) -> None:
+        """Add a file, or replace the one of its name. A table is read before the call returns."""
+        with Path(path).open("rb") as stream:
+            self._services.get(Files).upload(self._caller, dataset_id, name or Path(path).name, stream)
+        self._services.get(DescribeTablesTask).catch_up(self._caller, dataset_id)
+
+    def facts(self, dataset_id: str) -> dict[str, Any]:
+        """Read a dataset's description as plain data, in the shape that `describe` takes."""
+        graph = self._services.get(Datasets).get(self._caller, dataset_id).graph
+        return msgspec.json.decode(
+            msgspec.json.encode(self._services.get(DatasetData).facts(graph)), type=dict[str, Any]
+        )
+
+    def describe(self, dataset_id: str, **facts: Any) -> None:
+        """Change the facts that are named, such as `abstract="…"`, and the `destination` or `target_date`."""
+        self._services.get(DatasetData).change(self._caller, dataset_id, facts)
+
+    def use_dictionary(self, dataset_id: str, *paths: str | os.PathLike[str]) -> list[str]:
+        """Describe the columns from a data dictionary. Returns notes on what could not be taken from it."""
+        uploads = [(Path(path).name, Path(path).read_bytes()) for path in paths]
+        return self._services.get(Dictionaries).apply(self._caller, dataset_id, uploads).notes
+
+    def share(
+        self,
+        dataset_id: str,
+        *,
+        users: Mapping[str, str] | None = None,
+        groups: Mapping[str, str] | None = None,
+        public: str | None = None,
+        embargo: str | None = None,
+    ) -> None:
+        """Grant view, download, edit or manage, or "" to withdraw; or set the public level. The rest stays."""
+        sharing = self._services.get(Sharing)
+        grants = {user_iri(name): grant for name, grant in (users or {}).items()}
+        sharing.grant(
+            self._caller, dataset_id, grants | {group_iri(name): grant for name, grant in (groups or {}).items()}
+        )
+        if public is not None or embargo is not None:
+            old = sharing.access(self._caller, dataset_id)
+            sharing.set_public(
+                self._caller, dataset_id, public or old.level, old.embargo if embargo is None else embargo
+            )
+
+    def publish(self, dataset_id: str, destination: str, *, public: bool = False, token: str = "") -> str:
+        """Deposit a dataset, and give the archive's identifier for it, which is empty until the archive has one.
+
+        If it is not ready, `Invalid` lists what is missing. If the deposit stops, `Unavailable` says why.
+        """
+        request = DepositRequest(destination, public=public, token=token)
+        try:
+            deposit = self._services.get(Deposits).publish(self._caller, dataset_id, request)
+        except NotReady as error:
+            raise Invalid(
+                " ".join([str(error), *(f"{each.place}: {each.message}" for each in error.missing)])
+            ) from error
+        if not deposit.finished:
+            raise Unavailable(deposit.message)
+        return deposit.identifier
 
     def search(self, words: str, *, kind: str | None = None, limit: int = 100) -> list[Found]:
         """The records that have all the words, whatever their case and accents."""

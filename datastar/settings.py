@@ -16,7 +16,7 @@ from datastar.atomic import whole_file
 from datastar.errors import Invalid
 from datastar.inputs import edited_text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FILE_NAME = "datastar.toml"
 LOGINS_FILE = "demo-logins.json"  # Only the demo has one.
 _LAST_ADDRESS = "last-address"
@@ -37,6 +37,10 @@ class Settings:
     subdivision_rules: str = _setting("lemac", "The geographic subdivision rules for headings that name none.")
     language_tags: bool = _setting(False, "Give labels in the public layer their language tags.")
     tile_url: str = _setting("", "Map tiles, as https://host/{z}/{x}/{y}.png. Empty: no outside server is used.")
+    gbif_url: str = _setting("", "https://api.gbif.org/v1, to look taxa up. Empty: they are typed.")
+    orcid_url: str = _setting("", "https://pub.orcid.org/v3.0, to look people up. Empty: ORCID iDs are typed.")
+    orcid_token: str = _setting("", "An ORCID access token with the scope /read-public.")
+    ror_url: str = _setting("", "https://api.ror.org/v2, to look organisations and funders up. Empty: they are typed.")
     database_url: str = _setting("", "postgresql://user@host/database. Empty: SQLite in this folder.")
     fedora_url: str = _setting("", "A Fedora 6 container for files. Empty: files stay in this folder.")
     open_store_url: str = _setting("", "SPARQL query endpoint of the open graph store. Empty: embedded.")

@@ -2,7 +2,7 @@
 
 import hmac
 import re
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 
 import sqlalchemy as sa
 
@@ -11,6 +11,7 @@ from datastar.accounts.caller import ADMIN, ROLES, SYSTEM, Caller
 from datastar.errors import Conflict, Forbidden, Invalid, NotFound
 from datastar.filing import filing_key
 from datastar.i18n import _
+from datastar.schemas.crosswalks.identifiers import has_check_digit, orcid, ror
 from datastar.store.configuration import Configuration
 from datastar.store.database import Database
 from datastar.store.schema.accounts import logins, memberships, users
@@ -27,6 +28,8 @@ class UserProfile:
     surname: str = ""
     organisation: str = ""
     email: str = ""
+    orcid: str = field(default="", kw_only=True)
+    ror: str = field(default="", kw_only=True)  # The organisation's.
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class User(UserProfile):
         return f"{self.given_name} {self.surname}".strip() or self.name
 
 
-_USERS = sa.select(*(users.c[field.name] for field in fields(User)))
+_USERS = sa.select(*(users.c[each.name] for each in fields(User)))
 _ACTIVE_ADMINS = sa.select(users.c.name).where(users.c.role == ADMIN, users.c.active)
 
 
@@ -66,13 +69,13 @@ class Users:
         rows = self._database.rows(_USERS.where(users.c.name == name)) if USER_NAME.fullmatch(name) else ()
         if not rows:
             raise NotFound(_("There is no user %(name)s.", name=name))
-        return User(*rows[0])
+        return User(**rows[0]._mapping)
 
     def all(self, caller: Caller) -> list[User]:
         """The directory that members share with. Only administrators see disabled accounts."""
         caller.require_login()
         rows = self._database.rows(_USERS if caller.is_admin else _USERS.where(users.c.active))
-        return sorted((User(*row) for row in rows), key=lambda user: filing_key(user.full_name))
+        return sorted((User(**row._mapping) for row in rows), key=lambda user: filing_key(user.full_name))
 
     def add(self, caller: Caller, name: str, role: str, profile: UserProfile | None = None, password: str = "") -> str:
         """Add a user. Returns the password, which is generated unless given."""
@@ -138,10 +141,17 @@ def _role(role: str) -> str:
 
 
 def _details(profile: UserProfile) -> dict[str, str]:
-    details = {field.name: asdict(profile)[field.name].strip() for field in fields(UserProfile)}
+    details = {each.name: asdict(profile)[each.name].strip() for each in fields(UserProfile)}
     for name, text in details.items():
         if len(text) > MAX_DETAIL_LENGTH or re.search("[\x00-\x1f]", text):
             raise Invalid(_("Use one line of at most %(most)d characters.", most=MAX_DETAIL_LENGTH), field=name)
     if details["email"] and not re.fullmatch(r"[^@\s]+@[^@\s]+", details["email"]):
         raise Invalid(_("This is not an email address."), field="email")
-    return details
+    iri = orcid(details["orcid"])
+    if details["orcid"] and not has_check_digit(iri[-19:].replace("-", "")):
+        raise Invalid(
+            _("“%(text)s” is not an ORCID iD: a digit is wrong or missing.", text=details["orcid"]), field="orcid"
+        )
+    if details["ror"] and not ror(details["ror"]):
+        raise Invalid(_("A ROR identifier looks like https://ror.org/03yrm5c26."), field="ror")
+    return details | {"orcid": iri, "ror": ror(details["ror"])}

@@ -1,6 +1,7 @@
-"""`schema`."""
+"""`schema` and `revise`."""
 
 from pathlib import Path
+from typing import BinaryIO
 
 import click
 
@@ -47,3 +48,29 @@ def list_schemas(as_json: bool) -> None:
             print_json(row)
         else:
             click.echo("\t".join(row.values()))
+
+
+@schema.command("remove")
+@click.argument("name")
+@as_option
+def remove_schema(name: str) -> None:
+    """Remove an added standard that no dataset has ever been in."""
+    from datastar.datasets.added_standards import AddedStandards
+
+    service(AddedStandards).remove(caller(), name)
+    click.echo(f"The standard {name} is removed.")
+
+
+@click.command()
+@click.argument("dataset")
+@click.argument("file", type=click.File("rb"))
+@as_option
+def revise(dataset: str, file: BinaryIO) -> None:
+    """Make a metadata file the description of DATASET in its standard. Its other descriptions follow."""
+    from datastar.datasets.creation import DatasetCreator
+    from datastar.schemas.parser import MAX_XML_BYTES
+
+    revised = service(DatasetCreator).revise(caller(), dataset, file.read(MAX_XML_BYTES + 1))
+    click.echo(f"{revised.id}: {revised.status}")
+    for message in revised.messages:
+        warn(message)

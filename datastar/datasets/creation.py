@@ -100,6 +100,11 @@ class DatasetCreator:
         draft = self._records.create(caller, KIND, graph, why=_("Create the dataset"), access=access)
         return Created(draft.id, draft.revision, messages=tuple(messages), wanted_level=wanted)
 
+    def revise(self, caller: Caller, dataset_id: str, document: bytes, *, seen: int | None = None) -> Created:
+        """Make a document the named dataset's description in its standard, whatever identifier it has."""
+        self._datasets.get(caller, dataset_id, Right.EDIT)
+        return self._revise(caller, dataset_id, self._read(document), {}, seen)
+
     def _access(self, caller: Caller, access: Access) -> Access:
         """Whoever makes a dataset for someone else goes on managing it."""
         if caller.name not in (access.owner, SYSTEM.name):
@@ -109,7 +114,9 @@ class DatasetCreator:
     def _blank(self, caller: Caller, owner: str) -> Graph:
         user = self._users.get(caller, owner)
         names = (user.given_name, user.surname) if user.surname else ("", user.full_name)
-        originator = (Party(*names, organisation=user.organisation, email=user.email),)
+        originator = (
+            Party(*names, organisation=user.organisation, email=user.email, identifier=user.orcid, ror=user.ror),
+        )
         graph = Graph()
         self._metadata.new(graph, BASIC, Facts(creators=originator, contacts=originator))
         return graph
@@ -132,9 +139,11 @@ class DatasetCreator:
             raise Invalid(message, field="document")
         return match
 
-    def _revise(self, caller: Caller, dataset_id: str, incoming: IncomingRecord, typed: dict[str, str]) -> Created:
+    def _revise(
+        self, caller: Caller, dataset_id: str, incoming: IncomingRecord, typed: dict[str, str], seen: int | None = None
+    ) -> Created:
         """Its access and plans stay: the form's were chosen without knowing that the dataset exists."""
-        with self._records.edit(caller, dataset_id, seen=None, why=_("Upload a new description")) as draft:
+        with self._records.edit(caller, dataset_id, seen=seen, why=_("Upload a new description")) as draft:
             draft.graph = incoming.build(draft.graph)
             self._metadata.write(draft.graph, **typed)
         return Created(draft.id, draft.revision, "updated" if draft.saved else "unchanged", tuple(incoming.messages))

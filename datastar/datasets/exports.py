@@ -7,10 +7,11 @@ from functools import partial
 from datastar.datasets.files.other_entities import describe_files, undescribed_files
 from datastar.datasets.metadata import EML, MetadataDocuments, roots
 from datastar.datasets.plans import Plan, published_as
+from datastar.datasets.standards import Standards
 from datastar.datasets.tables.pending_tables import move_into
 from datastar.errors import Finding, Invalid
 from datastar.i18n import _, ngettext
-from datastar.rdf.graph import Graph
+from datastar.rdf.graph import Graph, Iri
 from datastar.rdf.tree import Node
 from datastar.records.kinds import ExportFormat, Warn
 from datastar.records.model import Record
@@ -24,7 +25,8 @@ DATACITE = "datacite"
 
 
 class DatasetExports:
-    def __init__(self, metadata: MetadataDocuments, settings: Settings) -> None:
+    def __init__(self, metadata: MetadataDocuments, standards: Standards, settings: Settings) -> None:
+        self._standards = standards
         self._metadata = metadata
         self._settings = settings
 
@@ -35,21 +37,23 @@ class DatasetExports:
         }
 
     def fits(self, record: Record, name: str) -> bool:
-        return not datacite.missing(self._for_datacite(record)) if name == DATACITE else name in roots(record.graph)
+        return (
+            not datacite.missing(self._for_datacite(record)) if name == DATACITE else name in self._roots(record.graph)
+        )
 
     def derivable(self, record: Record) -> list[ExportFormat]:
         """The formats that the dataset does not carry, but can be written in."""
-        carried, covers = roots(record.graph), self._metadata.crosswalks.covers
+        carried, covers = self._roots(record.graph), self._metadata.crosswalks.covers
         return [found for name, found in self.formats().items() if name not in carried and covers(name)]
 
     def write(self, name: str, record: Record, warn: Warn | None = None) -> bytes:
         if name == DATACITE:
             return self._datacite(record, warn or (lambda _message: None))
-        if root := roots(record.graph).get(name):
-            lacks_files = name == EML and undescribed_files(self._metadata.all(record.graph)[EML])
+        if root := self._roots(record.graph).get(name):
+            lacks_files = name == EML and undescribed_files(self._standards.registry.tree(record.graph, root))
             graph = record.graph.copy() if lacks_files else record.graph
             if lacks_files:
-                describe_files(self._metadata.all(graph)[EML])
+                describe_files(self._standards.registry.tree(graph, root))
             return write_xml(graph, root)
         tree = self.derive(name, record)
         if warn and (needs := self.needs(tree)):
@@ -87,6 +91,11 @@ class DatasetExports:
 
     def address(self, record: Record) -> str:
         return self._settings.base_url + record.path
+
+    def _roots(self, graph: Graph) -> dict[str, Iri]:
+        """A document in a profile of a standard is one in that standard too."""
+        registry, carried = self._standards.registry, roots(graph)
+        return {registry.base_of(registry.of(graph, root)).name: root for root in carried.values()} | carried
 
     def _datacite(self, record: Record, warn: Warn) -> bytes:
         facts, stated = self._for_datacite(record), self._metadata.facts(record.graph, without=("tables",))

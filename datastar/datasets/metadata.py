@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 from datetime import date
 from functools import cached_property, reduce
 
+from datastar.datasets.eml_completion import complete
 from datastar.datasets.quality.impossible import impossible_values
 from datastar.datasets.standards import Standards
 from datastar.datasets.tables.pending_tables import move_into
@@ -16,6 +17,7 @@ from datastar.rdf.graph import SELF, Graph, Iri, Literal
 from datastar.rdf.tree import Node
 from datastar.rdf.vocabulary import DS, RDF
 from datastar.schemas.crosswalks.catalogue import Crosswalks
+from datastar.schemas.crosswalks.items import says_all
 from datastar.schemas.facts import Facts
 from datastar.schemas.standard import Standard, standard_of
 from datastar.settings import Settings
@@ -48,7 +50,7 @@ class MetadataDocuments:
 
     @cached_property
     def crosswalks(self) -> Crosswalks:
-        return Crosswalks(self._settings.folder / "crosswalks")
+        return Crosswalks(self._settings.folder / "crosswalks", self._standards.registry)
 
     def all(self, graph: Graph) -> dict[str, Node]:
         """By the name of their standard, the richest standard first."""
@@ -81,7 +83,7 @@ class MetadataDocuments:
         """Set some facts in every tree."""
         for tree in self.all(graph).values():
             before = self.crosswalks.read(tree, without={f.name for f in fields(Facts)} - set(facts))
-            self.crosswalks.carry(tree, before, replace(before, **facts))  # type: ignore[arg-type]
+            self._carry(tree, before, replace(before, **facts))  # type: ignore[arg-type]
 
     def carry(self, before: Graph, graph: Graph) -> None:
         """After an edit of some trees, make the same change of facts in the others."""
@@ -99,7 +101,7 @@ class MetadataDocuments:
                 change = [Facts(**{fact: getattr(side[source], fact)}) for side in (old, new)]
                 for name in in_step:
                     if name not in edited:
-                        self.crosswalks.carry(trees[name], *change)
+                        self._carry(trees[name], *change)
 
     def ensure(self, graph: Graph, name: str) -> Node:
         """The tree of a standard, which is made from the dataset's facts if there is none.
@@ -119,7 +121,7 @@ class MetadataDocuments:
     def new(self, graph: Graph, name: str, facts: Facts, *, identifier: str = "", today: date | None = None) -> Node:
         tree = self._standards.registry.get(name).new(graph)
         attach(graph, tree.iri)
-        self.crosswalks.write(tree, facts)
+        self._carry(tree, Facts(), facts)
         self.start(tree, identifier=identifier, today=today)
         return tree
 
@@ -148,9 +150,16 @@ class MetadataDocuments:
             detach(graph, old)
         self.carry(before, graph)
 
+    def _carry(self, tree: Node, before: Facts, after: Facts) -> None:
+        self.crosswalks.carry(tree, before, after)
+        if self.crosswalks.of(tree).standard == EML:
+            complete(tree, before, after)
+
     def _replaces(self, tree: Node, basic: Node) -> bool:
         """Facts carry a person's link to an authority, but no other snapshot's link to its origin."""
         facts = self.crosswalks.read(basic)
-        carried = {party.authority for party in (*facts.creators, *facts.contacts)}
+        carried = {party.authority for party in (*facts.creators, *facts.contacts, *facts.contributors)}
         origins = (snapshots.origin_of(basic.graph, node.context) for node in basic.walk())
-        return all(origin.iri in carried for origin in origins if origin) and self.crosswalks.read(tree) == facts
+        return all(origin.iri in carried for origin in origins if origin) and says_all(
+            self.crosswalks.read(tree), facts
+        )

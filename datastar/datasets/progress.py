@@ -77,7 +77,7 @@ class DatasetProgress:
 
     def _carried(self, tree: Node) -> StandardStatus:
         standard = self._metadata.standard(tree)
-        needs = self._places.explain(tree.graph, self._documents.needs(tree))
+        needs = self._places.questions(tree.graph, self._documents.needs(tree))
         return StandardStatus(standard.name, _(standard.label), needs, upgradable(standard))
 
 

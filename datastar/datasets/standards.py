@@ -2,12 +2,13 @@
 
 import re
 import threading
+import time
 from dataclasses import dataclass
 
 import msgspec
 
 from datastar.accounts.caller import Caller
-from datastar.errors import Invalid
+from datastar.errors import Invalid, NotFound
 from datastar.i18n import _
 from datastar.rdf.formats import FORMATS
 from datastar.resources import ONTOLOGIES
@@ -45,7 +46,7 @@ class Standards:
         self._configuration = configuration
         self._cache = settings.folder / "cache" / "standards"
         self._registry = Registry(self._cache, settings.folder / "standards")
-        self._loaded: set[str] = set()
+        self._loaded: dict[str, Definition | None] = {}
         self._loading = threading.Lock()
         self._adding = threading.Lock()
 
@@ -54,10 +55,11 @@ class Standards:
         """Up to date with what any process has added."""
         keys = self._configuration.names(_SECTION)
         with self._loading:
-            for key in sorted(set(keys) - self._loaded):
-                stored = self._configuration.get(_SECTION, key) or b""
-                self._registry.extend([msgspec.msgpack.decode(stored, type=Definition)])
-                self._loaded.add(key)
+            if keys != list(self._loaded):
+                self._loaded = {key: self._loaded.get(key) or self._stored(key) for key in keys}
+                self._registry.set_added(
+                    {(each.name, each.version): each for each in self._loaded.values() if each}.values()
+                )
         return self._registry
 
     def add(self, caller: Caller, name: str, bundle: Bundle, *, root: str = "", label: str = "") -> Added:
@@ -68,13 +70,47 @@ class Standards:
         with self._adding:
             earlier = [standard for standard in self.registry if standard.name == name]
             label = " ".join(label.split())[:80] or (earlier[-1].label if earlier else name)
-            definition = msgspec.structs.replace(definition, version=str(len(earlier)), label=label)
+            definition = msgspec.structs.replace(
+                definition,
+                version=str(len(earlier)),
+                label=label,
+                facts=earlier[-1].definition.facts if earlier else {},
+            )
             if earlier and earlier[-1].definition == definition:
                 return Added(earlier[-1], False, notes)
             definition = msgspec.structs.replace(definition, version=str(len(earlier) + 1))
             notes += self._rivalry(definition)
-            self._configuration.put(_SECTION, f"{name}/{len(earlier) + 1:05}", msgspec.msgpack.encode(definition))
+            self._store(definition)
         return Added(self.registry.get(name), True, notes)
+
+    def added(self, name: str) -> list[Standard]:
+        """List the versions of a standard that an administrator added."""
+        if found := [each for each in self.registry if each.name == name and each.definition.files]:
+            return found
+        raise NotFound(_("No standard %(name)s was added here.", name=name))
+
+    def set_paths(self, caller: Caller, name: str, paths: dict[str, str]) -> None:
+        caller.require_admin()
+        for standard in self.added(name):
+            self._store(msgspec.structs.replace(standard.definition, facts=paths))
+
+    def remove(self, caller: Caller, name: str) -> None:
+        caller.require_admin()
+        for key in self._configuration.names(_SECTION):
+            if key.startswith(f"{name}/"):
+                self._configuration.remove(_SECTION, key)
+
+    def _stored(self, key: str) -> Definition | None:
+        stored = self._configuration.get(_SECTION, key)
+        return msgspec.msgpack.decode(stored, type=Definition) if stored else None
+
+    def _store(self, definition: Definition) -> None:
+        """A changed definition gets a new key, by which other processes notice it."""
+        stem = f"{definition.name}/{int(definition.version):05}"
+        earlier = [key for key in self._configuration.names(_SECTION) if key.startswith(stem)]
+        self._configuration.put(_SECTION, f"{stem}/{time.time_ns()}", msgspec.msgpack.encode(definition))
+        for key in earlier:
+            self._configuration.remove(_SECTION, key)
 
     def _check_name(self, name: str) -> None:
         if not _NAME.fullmatch(name):

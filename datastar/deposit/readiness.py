@@ -111,7 +111,7 @@ class Checklist:
     def _at(self, tree: Node, needs: list[Finding]) -> list[ChecklistItem]:
         return [
             ChecklistItem(each.place, each.message, "field", each.link)
-            for each in self._places.explain(tree.graph, needs)
+            for each in self._places.questions(tree.graph, needs)
         ]
 
     def _addition(self, name: str) -> ChecklistItem:

@@ -98,6 +98,7 @@ class DepositTask(Task):
         ]
 
         def apply(draft: Draft) -> None:
+            draft.is_background = True
             for each in set(former) - {identifier}:
                 draft.graph.remove(SELF, DS.publishedAs, Literal(each))
             draft.graph.add(SELF, DS.publishedAs, Literal(identifier))

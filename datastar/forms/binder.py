@@ -9,11 +9,13 @@ from datastar.forms import contents
 from datastar.forms.controls import Control
 from datastar.forms.layout import FOREIGN, TEXT_RUN, FormField, FormLayout
 from datastar.forms.layouts import Layouts
+from datastar.forms.places import line_to
 from datastar.forms.submission import FormOutcome, Spot, Submission, Widget
 from datastar.i18n import _
 from datastar.rdf import names, ordering
 from datastar.rdf.graph import Graph, Iri, Literal
 from datastar.rdf.tree import Node
+from datastar.rdf.vocabulary import RDF
 
 MAX_DEPTH = 100
 MAX_NEW_ROWS = 2000
@@ -73,6 +75,8 @@ class FormBinder:
             values = self._read(f"v:{key}:@{name}", one.control, contents.attribute(node, one), (node.context, name))
             if values is not None:
                 predicate = one.slot.predicate or names.attribute_property(node.shapes.namespace, name)
+                if one.name == layout.hints.shown_as:
+                    node.set_value(Literal(values[0].value) if values else None)
                 node.graph.set(node.iri, predicate, values[0] if values else None)
                 changed = True
         return changed
@@ -84,17 +88,35 @@ class FormBinder:
             return False
         children = contents.children(node)
         present = {contents.name_of(child) for child in children}
-        closed: set[str] = set()
+        closed: dict[str, str] = {}  # Each with the field that is shown in its place.
         for switch in layout.switches:
             branches = {str(n): branch for n, branch in enumerate(switch.branches)}
             branch = branches.get(self.submission.text(f"c:{key}:{switch.id}"))
             if branch is not None and switch.taken(present) is not None:
-                closed |= {name for name in switch.names.difference(branch) if self.layouts.field(layout, name).when}
+                left = (name for name in switch.names.difference(branch) if self.layouts.field(layout, name).when)
+                closed |= dict.fromkeys(left, branch[0])
         gone = [child for child in children if contents.key_of(child) in keys or contents.name_of(child) in closed]
         for child in gone:
             self._removed.add(contents.key_of(child))
+            self._note(node, self.layouts.field(layout, contents.name_of(child)))
+            if contents.key_of(child) not in keys and closed[child.name] not in present:
+                self._hand_on(child, key, self.layouts.field(layout, closed[child.name]))
             child.remove()
         return bool(gone)
+
+    def _hand_on(self, child: Node, key: str, heir: FormField) -> None:
+        """What a branch held moves to the one that takes its place, if it fits there and nothing was typed there."""
+        inside, parent = self.layouts.inside(heir), child.parent
+        if any(self._is_filled(row, heir, 0, set()) for row, _name in self.submission.rows(key, heir.name)):
+            return
+        held = contents.children(child)
+        if parent and held and all(each.name in inside.fields for each in held):
+            copy = parent.add_copy(child, heir.name)
+            copy.graph.set(copy.iri, RDF.type, inside.shape)
+
+    def _note(self, parent: Node, one: FormField) -> None:
+        path = [contents.name_of(each) for each in line_to(parent)[1:]]
+        self.outcome.touched["/".join((*path, one.name))] = one.label
 
     def _list(self, parent: Node, key: str, group: str, layout: FormLayout) -> bool:
         stored = {contents.key_of(child): child for child in contents.children(parent)}
@@ -110,6 +132,8 @@ class FormBinder:
                 if emptied:
                     node.remove()
                 changed |= row_key in stored or not emptied
+        if changed and rows:
+            self._note(parent, self.layouts.field(layout, contents.name_of(rows[0][1])))
         return changed
 
     def _add(self, parent: Node, key: str, name: str, layout: FormLayout) -> list[Node]:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from urllib.parse import urlencode
 
 from datastar.forms import contents
-from datastar.forms.layout import EVERYTHING, TEXT, FieldGroup, FormField, FormLayout, holds
+from datastar.forms.cursor import FormCursor, first_needed, is_one_box, style_of
+from datastar.forms.layout import EVERYTHING, TEXT, FieldGroup, FormField, holds
 from datastar.forms.layouts import Layouts
 from datastar.forms.model import Block, FormChoice, FormOffer, FormPage, FormRow, Input, Pending, RowList
-from datastar.forms.sections import SectionScope
 from datastar.forms.submission import FormOutcome, Spot, Widget
 from datastar.forms.switches import choices_of
 from datastar.i18n import _
@@ -20,23 +20,8 @@ from datastar.rdf.tree import Node
 MAX_ROWS_AT_ONCE = 200
 MAX_DEPTH_AT_ONCE = 30
 _ROWS_BEFORE_CLOSING = 300
+_INPUTS_BEFORE_CLOSING = 36
 _OPEN_CARDS = 4
-
-
-@dataclass(frozen=True)
-class FormCursor:
-    """The element that is being built: a stored `node`, or a blank one. `trail` is the shapes that it lies in."""
-
-    key: str
-    layout: FormLayout
-    node: Node | None = None
-    scope: SectionScope | None = None
-    trail: tuple[Iri, ...] = ()
-
-    def query(self, do: str, name: str) -> str:
-        return urlencode(
-            {"do": do, "shape": self.layout.shape, "name": self.layout.name, "key": self.key, "field": name}
-        )
 
 
 @dataclass
@@ -50,13 +35,19 @@ class FormBuilder:
     base: Graph | None = None
     outcome: FormOutcome = field(default_factory=FormOutcome)
     _rows: int = 0
+    _inputs: int = 0
 
     def block(self, at: FormCursor) -> Block:
         block = Block(at.key, has_map=bool(at.layout.hints.box), dropped=self._dropped(at.node))
         if widget := self.widgets.get(at.layout.hints.widget):
             graph, iri = (at.node.graph, at.node.iri) if at.node else (Graph(), None)
-            block.custom = widget.render(graph, iri, f"w:{at.key}:")
-            if getattr(widget, "replaces", False):
+            rendered = widget.render(graph, iri, f"w:{at.key}:")
+            if isinstance(rendered, list):
+                block.items += rendered
+                self._inputs += len(rendered)
+            else:
+                block.custom = rendered
+            if rendered is not None and getattr(widget, "replaces", False):
                 return block
         if at.layout.hints.compact:
             self._attributes(at, block)
@@ -64,12 +55,15 @@ class FormBuilder:
         self._lists(at, block)
         if not at.layout.hints.compact:
             self._attributes(at, block)
+        self._inputs += sum(isinstance(item, Input) for item in block.items) + bool(
+            block.offers and block.items and not at.layout.wraps
+        )
         return block
 
     def input(self, at: FormCursor, one: FormField, value: Literal | None, attribute: str = "") -> Input:
         control = one.control.fitted(value)
         spot = (at.node.context if at.node else "", attribute)
-        styles = self.layouts.profile.styles
+        styles, hints = self.layouts.profile.styles, one.hints if attribute else at.layout.hints
         return Input(
             f"v:{at.key}:{attribute and '@'}{attribute}",
             one.label,
@@ -82,6 +76,8 @@ class FormBuilder:
             note=self.outcome.notes.get(spot, "") if attribute else "",
             focus=bool(attribute) and self._is_wanted(at, f"@{attribute}"),
             styles={tag: style for tag, style in styles.items() if style.label and tag in one.control.tags},
+            part=hints.part,
+            lookup=hints.lookup,
         )
 
     def listing(self, at: FormCursor, group: FieldGroup, nodes: list[Node], asked: bool = False) -> RowList:
@@ -89,7 +85,8 @@ class FormBuilder:
         listing = RowList(f"l:{at.key}:{group.id}", f"d:{at.key}:", page)
         if group.mixed:
             common = [one for one in group.fields if one.common] if at.layout.hints.first else []
-            page.rows += [self.row(at, group, one) for one in common if not nodes]
+            needed = common or [one for one in group.fields if one.slot.min_count] or first_needed(at, group)
+            page.rows += [self.row(at, group, one) for one in needed if not nodes]
             listing.choices = [FormOffer(one.one, at.query("row", one.name)) for one in group.fields]
             listing.adder = FormOffer(common[0].one, at.query("row", common[0].name)) if len(common) == 1 else None
             listing.label = "" if group.fields or not at.layout.groups else _("Not expected here by the standard")
@@ -106,10 +103,12 @@ class FormBuilder:
             one.label,
             one.help,
             one.hints.narrow,
-            one.hints.quiet,
+            one.hints.quiet or at.layout.wraps,
         )
+        listing.look = one.hints.widget if one.hints.widget in ("chips", "hidden") else ""
         listing.adder = FormOffer(one.one, at.query("row", one.name))
-        listing.seldom = not one.hints.one and all(row.style in ("value", "group") for row in page.rows)
+        is_plain = all(row.style in ("value", "group") for row in page.rows)
+        listing.seldom = not one.hints.one and is_plain and not (at.layout.wraps and one.repeatable)
         listing.reuse = urlencode({"kind": one.hints.reuse, "field": one.name}) if one.hints.reuse else ""
         return listing
 
@@ -141,12 +140,13 @@ class FormBuilder:
         self._rows += 1
         key = contents.key_of(node) if node else new_key()
         layout = self.layouts.inside(one, node)
-        inner = FormCursor(
-            key, layout, node, at.scope.passes(one.name) if at.scope else None, (*at.trail, at.layout.shape)
-        )
-        row = FormRow(
-            key, one.name, f"l:{at.key}:{group.id}", one.one, _style(one, inner, group, of), group.mixed, not node
-        )
+        label = at.label if at.layout.wraps and at.label and not one.repeatable else one.one
+        scope = at.scope.passes(one.name) if at.scope else None
+        inner = FormCursor(key, layout, node, scope, (*at.trail, at.layout.shape), label, one.side)
+        is_box = layout.wraps and self.layouts.is_box(one)
+        style = "group" if is_box and not scope else style_of(one, inner, group, of)
+        row = FormRow(key, one.name, f"l:{at.key}:{group.id}", label, style, group.mixed, not node)
+        row.is_item, row.wraps = layout.hints.item, layout.wraps
         row.keep = asked and layout.may_be_empty and not layout.groups and not layout.attributes
         row.labelled = group.mixed and not one.hints.quiet
         if node:
@@ -160,11 +160,17 @@ class FormBuilder:
                 row.style, row.origin, row.summary = "copy", origin.iri, contents.summary(node.graph, node.context)
                 return row
         if layout.text and row.style == "value":
-            row.input = self.input(inner, layout.text, node.value if node else None)
-            row.input.label, row.input.required, row.input.side = one.one, one.required, one.side
+            row.input = self._box(inner, layout.text)
+            row.input.label, row.input.required, row.input.side = (
+                label,
+                one.required,
+                one.side or at.side * at.layout.wraps,
+            )
+            self._inputs += 1
         elif node:
             row.note = row.note or self.outcome.errors.get((node.context, ""), "")
-        if row.style in ("value", "passage") or self._is_open(inner, row, of):
+        is_needed = is_box or (at.layout.wraps and not one.repeatable)
+        if row.style in ("value", "passage") or self._is_open(inner, row, of, is_needed or (one.required and not node)):
             row.block = self.block(inner)
             row.block.about = one.one if row.style == "passage" else ""
         elif node:
@@ -174,12 +180,19 @@ class FormBuilder:
         row.summary = contents.summary(node.graph, node.context) if node and row.style == "card" else ""
         return row
 
-    def _is_open(self, inner: FormCursor, row: FormRow, siblings: int) -> bool:
+    def _box(self, at: FormCursor, text: FormField) -> Input:
+        if coded := next((one for one in at.layout.attributes if one.name == at.layout.hints.shown_as), None):
+            return self.input(at, coded, contents.attribute(at.node, coded), coded.slot.name)
+        return self.input(at, text, at.node.value if at.node else None)
+
+    def _is_open(self, inner: FormCursor, row: FormRow, siblings: int, is_needed: bool) -> bool:
         if len(inner.trail) > MAX_DEPTH_AT_ONCE:
             return False
         if inner.node and (inner.node.iri in self.opened or row.focus or row.style == "compact"):
             return True
         if self._rows > _ROWS_BEFORE_CLOSING or inner.layout.shape in inner.trail[1:]:
+            return False
+        if self._inputs > _INPUTS_BEFORE_CLOSING and not is_needed and row.style != "compact":
             return False
         return row.style != "card" or siblings <= _OPEN_CARDS
 
@@ -187,16 +200,17 @@ class FormBuilder:
         if one.hints.blank is not None:
             return one.hints.blank
         named = at.layout.hints.first is not None or bool(at.scope and one.name in at.scope.below)
-        return one.required or self.layouts.inside(one).is_value or (named and not one.repeatable)
+        return one.required or self.layouts.is_box(one) or (named and not one.repeatable)
 
     def _is_wanted(self, at: FormCursor, name: str) -> bool:
         return at.node is not None and self.focus in ((at.node.iri, name), (at.node.context, name))
 
     def _text(self, at: FormCursor, block: Block) -> None:
         text, value = at.layout.text, at.node.value if at.node else None
-        if text is None or (_is_one_box(at) and at.key != contents.TOP):
+        if text is None or (is_one_box(at) and at.key != contents.TOP):
             return
-        if at.layout.is_value or (value and value.value.strip()):
+        is_unfilled = not at.layout.hints.mixed and not (at.node and contents.children(at.node))
+        if at.layout.is_value or is_unfilled or (value and value.value.strip()):
             block.items.append(self.input(at, text, value))
         elif not value and not at.layout.hints.mixed:
             block.offers.append(FormOffer(text.label, at.query("field", TEXT)))
@@ -204,13 +218,14 @@ class FormBuilder:
     def _attributes(self, at: FormCursor, block: Block) -> None:
         for one in contents.attributes(at.node, at.layout, self.layouts):
             name, compact = one.slot.name, at.layout.hints.compact
-            if at.scope and not at.scope.shows(f"@{name}"):
+            if (at.scope and not at.scope.shows(f"@{name}")) or one.name == at.layout.hints.shown_as:
                 continue
             value = contents.attribute(at.node, one)
             if not at.node and one.slot.default and (one.required or compact):
                 value = Literal(one.slot.default)
             listed = bool(at.scope and f"@{name}" in at.scope.below)
-            if compact or one.common or one.required or listed or self._is_wanted(at, f"@{name}"):
+            is_given = bool(at.layout.hints.shown_as and value)  # Required, but filled in for the user.
+            if compact or one.common or (one.required and not is_given) or listed or self._is_wanted(at, f"@{name}"):
                 block.items.append(self.input(at, one, value, name))
             elif value or (at.layout.is_value and len(at.layout.attributes) < 3):
                 block.extras.append(self.input(at, one, value, name))
@@ -229,6 +244,14 @@ class FormBuilder:
             when = {} if group.mixed else group.fields[0].when
             block.items += [choices.pop(choices.index(shown[id])) for id in when if shown.get(id) in choices]
             active = bool(nodes) or holds(when, taken)
+            if group.fields and group.fields[0].hints.elsewhere and not any(n.iri in self.opened for n in nodes):
+                continue
+            if any(id in shown and not shown[id].labels for id in when):
+                chooses = {shown[id].name: min(branches) for id, branches in when.items() if id in shown}
+                label = _("As: %(kind)s", kind=group.fields[0].label)
+                block.offers.append(FormOffer(label, at.query("field", group.id), chooses=chooses))
+                block.items += [self.listing(at, group, nodes)] if active else []
+                continue
             if not active and not holds(when, {id: n for id, n in taken.items() if id not in shown}):
                 continue
             if not nodes and not self._is_usual(at, group):
@@ -258,18 +281,3 @@ class FormBuilder:
 
 def new_key() -> str:
     return f"x{secrets.token_hex(5)}"
-
-
-def _is_one_box(at: FormCursor) -> bool:
-    return at.layout.is_value and not at.layout.hints.compact and not (at.node and contents.children(at.node))
-
-
-def _style(one: FormField, inner: FormCursor, group: FieldGroup, siblings: int) -> str:
-    if inner.scope and siblings == 1:
-        return "passage"
-    if inner.layout.hints.compact:
-        return "compact"
-    if _is_one_box(inner):
-        return "value"
-    usually_single = not one.repeatable or (one.hints.blank and not one.hints.one)
-    return "group" if usually_single and siblings == 1 and not group.mixed else "card"

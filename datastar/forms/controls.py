@@ -10,7 +10,8 @@ from datastar.i18n import N_, _
 from datastar.rdf import markup
 from datastar.rdf.graph import Literal
 from datastar.rdf.markup import NOT_IN_XML
-from datastar.rdf.shapes import Values
+from datastar.rdf.names import in_words
+from datastar.rdf.shapes import Option, Values
 
 _INTEGERS = re.compile(r"(?i).*(integer|int|long|short|byte)")
 _CHECKS = {"decimal": "number", "float": "number", "double": "number", "date": "date", "gYear": "year"}
@@ -31,7 +32,7 @@ _LONGEST_LINE = 80
 
 @dataclass(frozen=True)
 class Control:
-    """`kind` is text, lines, paragraph, select or xml. `tags` are those that count as inline markup."""
+    """`kind` is text, lines, paragraph, markdown, select, hidden or xml. `tags` count as inline markup."""
 
     kind: str = "text"
     values: Values = field(default_factory=Values)
@@ -46,13 +47,18 @@ class Control:
     @classmethod
     def of(cls, values: Values, hints: Hints) -> "Control":
         labels = dict(hints.options)
-        options = tuple((option.value, labels.get(option.value, option.label)) for option in values.options)
-        closed = values.closed
+        labels = (
+            {value: label or in_words(value) for value, label in labels.items()} if hints.widget == "list" else labels
+        )
+        options = tuple((option.value, labels.get(option.value) or _worded(option)) for option in values.options)
+        if hints.widget == "list" and not values.closed:
+            options = tuple((dict(options) | labels).items())
+        closed = values.closed or hints.widget == "list"
         if _type_name(values) == "boolean" and not options:
             options, closed = (("true", N_("Yes")), ("false", N_("No"))), True
         check = _check(values)
         return cls(
-            kind="select" if closed else hints.widget if hints.widget in ("lines", "paragraph") else "text",
+            kind="select" if closed else hints.widget if hints.widget in ("lines", "paragraph", "markdown") else "text",
             values=values,
             check=check,
             options=options if closed else tuple((dict(options) | labels).items()),
@@ -125,6 +131,12 @@ def _without_margin(text: str) -> str:
     """Drop the indentation that the layout of an XML file gave to every line, and keep the text's own."""
     margin = min(map(len, re.findall(r"\n([ \t]*)\S", text)), default=0)
     return re.sub(rf"\n[ \t]{{0,{margin}}}", "\n", text) if margin > 4 or text[0] == "\n" else text
+
+
+def _worded(option: Option) -> str:
+    """A value such as custodianSteward is shown as words."""
+    is_camel_case = option.label == option.value and re.fullmatch("[a-z]{2,}(?:[A-Z][a-z]+)+", option.value)
+    return in_words(option.value) if is_camel_case else option.label
 
 
 def _type_name(values: Values) -> str:

@@ -6,7 +6,8 @@ from types import MappingProxyType
 from datastar.errors import NotFound
 from datastar.forms import contents, places
 from datastar.forms.binder import Copier, FormBinder
-from datastar.forms.builder import FormBuilder, FormCursor
+from datastar.forms.builder import FormBuilder
+from datastar.forms.cursor import FormCursor
 from datastar.forms.layout import TEXT
 from datastar.forms.layouts import Layouts
 from datastar.forms.merge import ThreeWayMerge

@@ -65,6 +65,7 @@ class Switch:
     branches: tuple[tuple[str, ...], ...]
     required: bool
     when: When
+    is_menu: bool = False  # Whether only the usual branch is shown, and the others wait in a menu.
 
     @cached_property
     def names(self) -> frozenset[str]:
@@ -86,6 +87,7 @@ class FormLayout:
     groups: tuple[FieldGroup, ...] = ()
     switches: tuple[Switch, ...] = ()
     may_be_empty: bool = False
+    wraps: bool = False  # Whether the element only holds another, so that forms show the two as one.
 
     @cached_property
     def fields(self) -> dict[str, FormField]:

@@ -17,6 +17,7 @@ from datastar.rdf.vocabulary import RDF
 
 # Where the profile is silent, an element with this few fields shows them all.
 _FEW = 8
+_MOST_RADIO_BUTTONS = 6
 _SIDES = ("west", "east", "north", "south")
 _OTHER_CONTENT = {
     FOREIGN: FormField(
@@ -47,7 +48,16 @@ class Layouts:
         return layout
 
     def of_root(self, root: Node) -> FormLayout:
-        return self.get(root.graph.iri(root.iri, RDF.type) or "", root.name)
+        layout = self.get(root.graph.iri(root.iri, RDF.type) or "", root.name)
+        return layout if layout.shape in self.shapes or root.children() else replace(layout, text=self.unknown(TEXT))
+
+    def is_box(self, field: FormField, depth: int = 3) -> bool:
+        """Whether a new item of the field is one box to type in, perhaps inside wrappers."""
+        layout = self.inside(field)
+        if layout.wraps and depth:
+            usual = next(iter(layout.fields.values()))
+            return not usual.repeatable and self.is_box(usual, depth - 1)
+        return layout.is_value
 
     def inside(self, field: FormField, node: Node | None = None) -> FormLayout:
         """The layout of one item of `field`: of `node`, or of a new one."""
@@ -72,10 +82,15 @@ class Layouts:
     def _layout(self, shape: Shape, name: str, hints: Hints) -> FormLayout:
         switches = () if shape.mixed or hints.mixed else tuple(_switches(shape.choices, {}, count()))
         slots = [] if shape.mixed else list(shape.elements.values())
+        wraps = _only_wraps(shape) and not hints.mixed
+        switches = tuple(
+            replace(s, required=s.required or wraps, is_menu=wraps or _is_menu(s, shape)) for s in switches
+        )
         fields = [self._field(slot, shape, name, hints, switches) for slot in slots]
+        fields = [replace(field, required=True) for field in fields] if wraps else fields
         fields += [_OTHER_CONTENT[FOREIGN]] if shape.open and not shape.mixed else []
         if hints.first is None:
-            few = sum(not field.hints.rare for field in fields) <= _FEW
+            few = sum(not field.hints.rare for field in fields) <= _FEW and not shape.text
             fields = [replace(field, common=few and not field.hints.rare) for field in fields]
         first = hints.first or ()
         fields.sort(key=lambda field: first.index(field.name) if field.name in first else len(first))
@@ -83,7 +98,7 @@ class Layouts:
         text = self._text(shape, shape.text, hints) if shape.text else None
         demands = any(slot.min_count for slot in shape.slots) or (shape.content and not shape.content.may_be_empty)
         groups = tuple(_groups(shape, fields, hints))
-        return FormLayout(shape.iri, name, hints, text, attributes, groups, switches, not text and not demands)
+        return FormLayout(shape.iri, name, hints, text, attributes, groups, switches, not text and not demands, wraps)
 
     def _field(self, slot: Slot, shape: Shape, parent: str, above: Hints, switches: tuple[Switch, ...]) -> FormField:
         name = f"@{slot.name}" if slot.kind is SlotKind.ATTRIBUTE else slot.name
@@ -118,6 +133,23 @@ class Layouts:
             below = {slot.node for slot in one.elements.values()} - {other.iri for other in reached}
             reached += [self.shapes[iri] for iri in below if iri in self.shapes]
         return frozenset(name for one in reached for name in one.elements)
+
+
+def _only_wraps(shape: Shape) -> bool:
+    """One kind of child, or one child out of several that stand for each other, and nothing else to say."""
+    slots = list(shape.elements.values())
+    if not slots or shape.text or shape.open or any(slot.min_count for slot in shape.attributes.values()):
+        return False
+    if len(slots) == 1 or shape.content is None:
+        return len(slots) == 1
+    alike = shape.content.may_be_empty or all(slot.is_substitute for slot in slots[1:])
+    rivals = shape.content.rivals
+    return alike and all(slot.max_count == 1 and len(set(rivals(slot.name))) == len(slots) - 1 for slot in slots)
+
+
+def _is_menu(switch: Switch, shape: Shape) -> bool:
+    are_substitutes = all(shape.elements[branch[0]].is_substitute for branch in switch.branches[1:])
+    return are_substitutes or len(switch.branches) > _MOST_RADIO_BUTTONS
 
 
 def _branches(choices: tuple[Choice, ...]) -> Iterator[Branch]:

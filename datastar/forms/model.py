@@ -25,20 +25,26 @@ class Input:
     note: str = ""
     focus: bool = False
     styles: dict[str, MarkupStyle] = field(default_factory=dict)
+    part: str = ""
+    lookup: str = ""
 
 
 @dataclass(frozen=True)
 class FormOffer:
-    """Something that can be added."""
+    """Something that can be added. An entry of a menu `chooses` a branch, for each input of that name."""
 
     label: str
     query: str
     when: When = field(default_factory=dict)
+    chooses: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass
 class FormRow:
-    """One item. Its `style` is value, group, card, compact, passage or copy. With a `query`, its block comes later."""
+    """One item. Its `style` is value, group, line, card, compact, passage or copy.
+
+    With a `query`, its block comes later.
+    """
 
     kind: ClassVar[str] = "row"
     key: str
@@ -49,6 +55,8 @@ class FormRow:
     labelled: bool = False
     is_new: bool = False
     keep: bool = False
+    is_item: bool = False
+    wraps: bool = False
     focus: bool = False
     note: str = ""
     summary: str = ""
@@ -62,8 +70,11 @@ class FormRow:
         """Whether the block's extras and offers wait behind a small button, as they do where they are few."""
         if self.block is None or not (self.block.extras or self.block.offers):
             return False
-        return self.input is not None or (
-            self.style == "group" and bool(self.block.items) and len(self.block.offers) < 4
+        return (
+            self.input is not None
+            or self.wraps
+            or self.style == "line"
+            or (self.style == "group" and bool(self.block.items) and len(self.block.offers) < 4)
         )
 
 
@@ -95,6 +106,7 @@ class RowList:
     adder: FormOffer | None = None
     choices: list[FormOffer] = field(default_factory=list)
     reuse: str = ""
+    look: str = ""  # "chips", or "hidden" for what only a look-up fills in.
 
 
 @dataclass
@@ -108,6 +120,8 @@ class Pending:
 
 @dataclass
 class FormChoice:
+    """A switch. Without `labels` it is not shown, and the block's offers choose its branch."""
+
     kind: ClassVar[str] = "choice"
     name: str
     id: str

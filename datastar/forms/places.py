@@ -1,6 +1,7 @@
 """Where a node is, in plain words and in the editor."""
 
 from dataclasses import dataclass
+from textwrap import shorten
 
 from datastar.forms import contents
 from datastar.forms.layout import FormLayout
@@ -41,14 +42,24 @@ def place_of(node: Node, layouts: Layouts, name: str = "") -> FormPlace:
     scope, layout, steps = scope_of(section, sections) or None, layouts.of_root(root), []
     for parent, child in zip([root, *line], line, strict=False):
         one = layouts.field(layout, contents.name_of(child))
+        is_wrapped = layout.wraps and not one.repeatable
         scope, layout = scope.passes(one.name) if scope else None, layouts.inside(one, child)
         siblings = parent.graph.objects(parent.iri, child.link)
-        if len(siblings) > 1:
+        called = " ".join(child.text_at(one.hints.named_by).split()) if one.hints.named_by else ""
+        if called:
+            steps.append(
+                _(
+                    "%(kind)s “%(name)s”",
+                    kind=one.one,
+                    name=shorten(called, 50, placeholder="…") if " " in called else called,
+                )
+            )
+        elif len(siblings) > 1:
             number = [other.context for other in contents.children(parent) if other.link == child.link].index(
                 child.context
             )
             steps.append(f"{one.one} {number + 1}")
-        elif not scope and not one.hints.quiet:
+        elif not scope and not one.hints.quiet and not is_wrapped:
             steps.append(one.one)
     if name:
         attribute = next((one for one in layout.attributes if one.name == name), None)

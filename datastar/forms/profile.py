@@ -12,9 +12,11 @@ from datastar.rdf.vocabulary import FORM, RDF, RDFS, SH
 
 _TEXTS = {
     "label": RDFS.label,
-    **{name: FORM[name] for name in ("help", "one", "example", "default", "widget", "reuse")},
+    **{name: FORM[name] for name in ("help", "one", "example", "default", "widget", "reuse", "part", "lookup")},
+    "named_by": FORM.namedBy,
+    "shown_as": FORM.shownAs,
 }
-_FLAGS = ("rare", "mixed", "compact", "blank", "narrow", "quiet")
+_FLAGS = ("rare", "mixed", "compact", "blank", "narrow", "quiet", "item", "line", "elsewhere")
 _NAME_LISTS = ("first", "box")
 
 
@@ -29,6 +31,13 @@ class Hints:
     default: str = ""
     widget: str = ""
     reuse: str = ""
+    part: str = ""
+    lookup: str = ""
+    named_by: str = ""
+    shown_as: str = ""
+    item: bool = False
+    line: bool = False
+    elsewhere: bool = False
     rare: bool = False
     mixed: bool | None = None
     compact: bool = False

@@ -15,6 +15,7 @@ from typing import Protocol
 from markupsafe import Markup
 
 from datastar.forms.controls import as_submitted
+from datastar.forms.model import Input
 from datastar.rdf.graph import Graph, Iri
 
 # One box of the form: an element's context, with an attribute's name or an empty string.
@@ -39,6 +40,9 @@ class Submission:
     def text(self, name: str) -> str:
         return next(iter(self.texts(name)), "")
 
+    def mentions(self, words: str) -> bool:
+        return any(words in text for texts in self._fields.values() for text in texts)
+
     def details(self, kind: str, key: str) -> list[str]:
         return self._details.get((kind, key), [])
 
@@ -50,8 +54,11 @@ class Submission:
 class Widget(Protocol):
     """Custom inputs for one kind of element. With `replaces = True` on it, no inputs are generated beside them."""
 
-    def render(self, graph: Graph, node: Iri | None, prefix: str) -> Markup:
-        """`node` is None for a new row. Every input's name starts with `prefix`."""
+    def render(self, graph: Graph, node: Iri | None, prefix: str) -> Markup | list[Input] | None:
+        """Give HTML, boxes, or None to leave this element to the generated inputs.
+
+        `node` is None for a new row. Every input's name starts with `prefix`.
+        """
 
     def read(self, graph: Graph, node: Iri, prefix: str, submission: Submission) -> None:
         """Change the graph. To refuse, raise `Invalid` after writing what `render` should show again."""
@@ -65,3 +72,4 @@ class FormOutcome:
     errors: dict[Spot, str] = field(default_factory=dict)
     typed: dict[Spot, str] = field(default_factory=dict)
     notes: dict[Spot, str] = field(default_factory=dict)
+    touched: dict[str, str] = field(default_factory=dict)  # The label of each field that changed, by its path.

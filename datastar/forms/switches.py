@@ -28,8 +28,9 @@ def choices_of(
         if scope is None or all(scope.shows(name) and not scope.passes(name) for name in switch.names):
             others = (names for n, names in enumerate(switch.branches) if n != branch)
             tucked = branch is None or all(layout.fields[names[0]].hints.rare for names in others)
+            labels = [] if switch.is_menu else _labels(switch, layout)
             choices.append(
-                FormChoice(f"c:{key}:{switch.id}", switch.id, _labels(switch, layout), branch, switch.when, tucked)
+                FormChoice(f"c:{key}:{switch.id}", switch.id, labels, branch, switch.when, tucked and bool(labels))
             )
     return choices, taken
 

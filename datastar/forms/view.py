@@ -1,6 +1,7 @@
 """A tree for reading: plain labels and formatted text. What is large is left to be fetched when opened."""
 
 from dataclasses import dataclass, field
+from itertools import islice
 from urllib.parse import urlencode
 
 from markupsafe import Markup, escape
@@ -8,7 +9,7 @@ from markupsafe import Markup, escape
 from datastar.forms import contents
 from datastar.forms.layout import TEXT_RUN, FormField, FormLayout
 from datastar.forms.layouts import Layouts
-from datastar.forms.safe_html import formatted, linked
+from datastar.forms.safe_html import foreign_in_words, formatted, from_markdown, linked
 from datastar.forms.sections import SectionScope
 from datastar.i18n import _
 from datastar.rdf.graph import Literal
@@ -46,12 +47,16 @@ class ViewBuilder:
     _count: int = 0
 
     def element(self, node: Node, layout: FormLayout, scope: SectionScope | None = None) -> ViewBlock:
-        text = self._html(node.value, layout.text) if node.value and layout.text else Markup()
+        text = self.html(node.value, layout.text) if node.value and layout.text else Markup()
+        if coded := next((one for one in layout.attributes if one.name == layout.hints.shown_as), None):
+            return ViewBlock(self.html(value, coded) if (value := contents.attribute(node, coded)) else text)
         shown = ViewBlock(text, self._lists(node, layout, scope))
+        if layout.wraps and not scope and len(shown.lines) == 1 == len(shown.lines[0].items):
+            return shown.lines[0].items[0]
         for one in contents.attributes(node, layout, self.layouts):
             value = contents.attribute(node, one)
             if value and value.value.strip() and not one.hints.rare and (not scope or scope.shows(f"@{one.slot.name}")):
-                shown.lines.append(ViewLine(one.label, [ViewBlock(self._html(value, one))]))
+                shown.lines.append(ViewLine(one.label, [ViewBlock(self.html(value, one))]))
         shown.box = {one.side: node.text_at(one.name) for one in layout.fields.values() if one.side}
         return shown
 
@@ -71,7 +76,7 @@ class ViewBuilder:
                 lines += [line for n in nodes for line in self.element(n, self.layouts.inside(one, n), inner).lines]
             elif items := self._items(node, layout, group.id, nodes, 0):
                 short = all(not item.lines and 0 < len(item.text) < 60 for item in items) and not group.mixed
-                label = "" if group.mixed or one.hints.quiet else one.label
+                label = "" if group.mixed or one.hints.quiet or (layout.wraps and one.repeatable) else one.label
                 if not label and len(items) == 1 and items[0].lines and not items[0].text and not items[0].box:
                     lines += items[0].lines
                 else:
@@ -95,14 +100,16 @@ class ViewBuilder:
     def _item(self, node: Node, layout: FormLayout, siblings: int) -> ViewBlock:
         self._count += 1
         crowded = siblings > _OPEN_ITEMS or self._count > _BEFORE_CLOSING or contents.address(node).count("/") > 40
-        if not crowded or not contents.children(node):
+        if not crowded or not contents.children(node) or (layout.wraps and len(list(islice(node.walk(), 4))) < 4):
             return self.element(node, layout)
         summary = contents.summary(node.graph, node.context) or _("Details")
         return ViewBlock(summary=summary, query=urlencode({"at": contents.address(node)}))
 
-    def _html(self, value: Literal, one: FormField) -> Markup:
+    def html(self, value: Literal, one: FormField) -> Markup:
         if one.control.kind == "xml":
-            return Markup("<pre>{}</pre>").format(value.value.strip())
+            return foreign_in_words(value.value.strip())
+        if one.control.kind == "markdown":
+            return Markup('<div class="v-markdown">{}</div>').format(from_markdown(value.value))
         if value.datatype == XML_LITERAL:
             return formatted(value.value.strip(), self.layouts.profile.styles)
         label = dict(one.control.options).get(value.value)

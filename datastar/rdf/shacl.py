@@ -74,6 +74,7 @@ class Shapes(Mapping[Iri, Shape]):
             default=graph.text(source, SH.defaultValue),
             label=graph.text(source, SH.name) or graph.text(predicate, RDFS.label) or in_words(name),
             help=graph.text(source, SH.description),
+            is_substitute=graph.text(source, DS.substitute) == "true",
             source=source,
         )
 

@@ -66,6 +66,7 @@ class Slot:
     default: str = ""
     label: str = ""
     help: str = ""
+    is_substitute: bool = False  # Whether it stands in for the head of a substitution group.
     source: Iri = field(default="", compare=False)  # The property shape, for what else `Shapes.graph` says of it.
 
     def literal(self, text: str) -> Literal:

@@ -31,6 +31,7 @@ class Draft:
     id: str = ""
     revision: int = 0
     why: str = ""  # For the history, where only the edit itself can tell what it is.
+    is_background: bool = False  # Set it for the repository's own work, which is no one's edit to conflict with.
     saved: bool = False  # False when the draft turned out to change nothing.
 
     def require_revision(self, seen: int | None) -> None:

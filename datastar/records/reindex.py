@@ -7,13 +7,17 @@ from itertools import islice
 import sqlalchemy as sa
 from filelock import FileLock
 
-from datastar.errors import Unavailable
+from datastar.accounts.caller import SYSTEM
+from datastar.errors import Conflict, Unavailable
+from datastar.i18n import _
+from datastar.rdf.graph import Graph
 from datastar.records.access import Access
-from datastar.records.derived import derive
+from datastar.records.derived import derive, prepare
 from datastar.records.kinds import Kinds
+from datastar.records.service import BACKGROUND
 from datastar.settings import Settings
 from datastar.store.derived import is_filled, mark_filled
-from datastar.store.entries import Derived, Head
+from datastar.store.entries import PRESENT, Derived, Head
 from datastar.store.graphs import GraphStores
 from datastar.store.log import Log
 from datastar.store.schema.log import records
@@ -49,6 +53,16 @@ class Reindexer:
     def reindex(self, progress: Report) -> None:
         for batch in self.derived(progress):
             self._log.reindex(batch)
+
+    def reindex_some(self, *conditions: sa.ColumnElement[bool], wanted: Callable[[Graph], bool]) -> None:
+        """Save some records again as they are, so that the indexes and graph stores follow a change of the rules."""
+        for head in self._log.heads(records.c.state.in_(PRESENT), *conditions):
+            graph, access = self._log.graphs(head.revision)
+            if wanted(graph):
+                write = prepare(self._kinds[head.kind], head, graph, Access.from_graph(access))
+                with suppress(Conflict):  # Whoever was first has indexed it.
+                    self._log.commit([write], author=SYSTEM.name, why=_("Read by new rules"), change=BACKGROUND)
+        self._stores.settle(self._log.head())
 
     def derived(self, progress: Report) -> Iterator[list[tuple[Head, Derived]]]:
         """Compute what follows from each record's current revision, in batches."""

@@ -22,10 +22,11 @@ from datastar.store.entries import Head, Right
 from datastar.store.graphs import GraphStores
 from datastar.store.indexes import term_value
 from datastar.store.log import Log
-from datastar.store.schema.log import records, terms
+from datastar.store.schema.log import records, revisions, terms
 
 _ID = re.compile(r"[a-z][0-9]{1,18}")
 _ATTEMPTS = 12
+BACKGROUND = -1  # The number of the change that all background work belongs to.
 
 
 def having(name: str, *values: str) -> sa.ColumnElement[bool]:
@@ -97,6 +98,12 @@ class Records:
                 if summary.right >= Right.VIEW:  # A grant may be withdrawn while a long export runs.
                     yield self._shown(summary, graph)
 
+    def is_edited_since(self, record_id: str, revision: int) -> bool:
+        """Whether `revision` is not the record's, or a person has saved it since. Background work does not count."""
+        own = (revisions.c.record == self._head(record_id).number, revisions.c.number >= revision)
+        found = self._log.revisions(*own)
+        return not found or found[-1].number != revision or any(each.change != BACKGROUND for each in found[:-1])
+
     def validate(self, caller: Caller, record_id: str) -> list[Finding]:
         record = self.get(caller, record_id)
         return self._kinds[record.kind].validate(caller, record)
@@ -146,7 +153,7 @@ class Records:
             return
         writes = [write for _draft, write in pending]
         with self._log.writing() as connection:
-            continuing = joining(connection) if joining else continuing
+            continuing = joining(connection) if joining else BACKGROUND if pending[0][0].is_background else continuing
             heads = self._log.append(
                 connection, writes, author=caller.name, why=pending[0][0].why or why, change=continuing
             )

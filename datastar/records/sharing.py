@@ -128,7 +128,7 @@ class Sharing:
             try:
                 why = _("End of embargo")
                 with self._records.edit(SYSTEM, head.id, seen=head.revision, why=why, need=Right.MANAGE) as draft:
-                    draft.access = replace(_owned(draft.access), embargo="")
+                    draft.access, draft.is_background = replace(_owned(draft.access), embargo=""), True
             except (Conflict, NotFound):
                 continue  # Another process was first, or the next round will do it.
 

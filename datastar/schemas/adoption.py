@@ -66,10 +66,10 @@ def _compile(schemas: SchemaFiles, main: str) -> None:
 
 def _roots(standard: Standard, namespace: str, wanted: str) -> list[str]:
     """The wanted element; or else those that stand inside no other, the one that holds the most first."""
-    classes = {tag: shape for tag, shape in standard.lifted.roots.items() if shape}
+    classes = {tag: shape for tag, shape in standard.lifted.roots.items() if shape} or standard.lifted.roots
     own = [tag for tag in classes if split(tag)[0] == namespace] or list(classes)
     if not own:
-        raise Invalid(_("The schema has no top-level element with parts, so it describes no document."), field="files")
+        raise Invalid(_("The schema has no top-level element, so it describes no document."), field="files")
     if wanted:
         local = split(wanted)[1].rpartition(":")[2]
         found = [tag for tag in classes if tag == wanted] or [t for t in [*own, *classes] if split(t)[1] == local]
@@ -89,7 +89,7 @@ def _roots(standard: Standard, namespace: str, wanted: str) -> list[str]:
 
 def _reached(standard: Standard, shape: str) -> Iterator[str]:
     pending, seen = [shape], {shape, ""}
-    for iri in pending:
+    for iri in filter(None, pending):
         yield iri
         below = {slot.node for slot in standard.shapes[iri].slots} - seen
         seen |= below

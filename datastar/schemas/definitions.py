@@ -41,6 +41,9 @@ class Definition(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_field
     help_path: str = "*[local-name()='documentation']"
     patterns: dict[str, str] = {}
     glossary: str = ""
+    folders: tuple[str, ...] = ()
+    respell: dict[str, str] = {}
+    facts: dict[str, str] = {}  # Paths that an administrator pointed out, by the name of the fact.
     files: dict[str, bytes] = {}  # An added standard's XSDs. Those of a shipped one are read when they are needed.
 
     def claims(self, root: etree._Element, *, loosely: bool = False) -> bool:
@@ -54,9 +57,22 @@ class Definition(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_field
             return self.files
         own = Path(self.folder, self.xsd)
         main = own if own.is_file() or not self.package else package_folder(self.package) / self.xsd
+        if self.folders:
+            top = package_folder(self.package)
+            found = {
+                path.relative_to(top).as_posix(): path.read_bytes()
+                for each in self.folders
+                for path in sorted((top / each).glob("*.xsd"))
+            }
+            return {name: self._respelled(data) for name, data in {self.xsd: own.read_bytes(), **found}.items()}
         folders = [*(package_folder(self.package) / other for other in self.beside), main.parent]
         found = {path.name: path.read_bytes() for folder in folders for path in sorted(folder.glob("*.xsd"))}
         return {Path(self.xsd).with_name(name).as_posix(): data for name, data in found.items()}
+
+    def _respelled(self, data: bytes) -> bytes:
+        for old, new in self.respell.items():
+            data = data.replace(f'"{old}"'.encode(), f'"{new}"'.encode())
+        return data
 
 
 def package_folder(package: str) -> Path:

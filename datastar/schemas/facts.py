@@ -16,6 +16,14 @@ class Party:
     position: str = ""
     name: str = ""  # A name from a standard that does not say whether it is a person's.
     authority: str = ""  # The IRI of the authority record that the party was copied from.
+    role: str = ""
+    ror: str = ""  # The organisation's ROR identifier.
+    street: str = ""
+    city: str = ""
+    region: str = ""
+    postcode: str = ""
+    country: str = ""
+    phone: str = ""
 
     @property
     def person(self) -> str:
@@ -68,6 +76,8 @@ class Column:
     minimum: str = ""
     maximum: str = ""
     codes: tuple[Code, ...] = ()
+    domain: str = ""  # In words, the values that it can have.
+    date_format: str = ""
 
 
 @dataclass(frozen=True)
@@ -91,6 +101,24 @@ class Funder:
     name: str = ""
     identifier: str = ""
     award: str = ""
+    title: str = ""  # Of the award.
+
+
+@dataclass(frozen=True)
+class Taxon:
+    name: str = ""
+    rank: str = ""
+    common_name: str = ""
+    lineage: str = ""  # The taxa above it: "kingdom: Animalia > phylum: Chordata".
+    identifier: str = ""
+    provider: str = ""  # The address of whoever gave the identifier.
+
+
+@dataclass(frozen=True)
+class RelatedWork:
+    title: str = ""
+    address: str = ""
+    relation: str = ""  # As DataCite names it. Empty for a work that is merely referred to.
 
 
 @dataclass(frozen=True)
@@ -112,6 +140,15 @@ class Facts:
     version: str = ""
     funders: tuple[Funder, ...] = ()
     annotations: tuple[Annotation, ...] = ()
+    contributors: tuple[Party, ...] = ()
+    methods: tuple[str, ...] = ()  # One text for each step.
+    taxa: tuple[Taxon, ...] = ()
+    project: str = ""
+    credit: str = ""
+    access: str = ""  # Who may have the data, in words.
+    language: str = ""
+    notes: str = ""
+    related: tuple[RelatedWork, ...] = ()
 
     def completed_by(self, other: "Facts") -> "Facts":
         """These facts, with the other's wherever these say nothing."""

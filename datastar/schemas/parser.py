@@ -18,6 +18,8 @@ MAX_XML_PREFIXES = 200
 _DECLARATION = re.compile(r"[\s\ufeff]*(<\?xml\s[^>]{0,300}\?>)?")
 _START = re.compile(r"[\s\ufeff]*<(?!(!doctype\s+)?html\b)[?!\w]", re.IGNORECASE)
 _PREFIX = re.compile(r"xmlns:([^\s=:]+)")
+_OUTSIDE_PARAMETER = re.compile(r"<!ENTITY\s+%\s+([\w.:-]+)\s+(?:PUBLIC|SYSTEM)\b")
+_DTD_CHARACTERS = 5000
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 # What may be left after the last tag by old editors and transfers.
 _PADDING = "\x00\x1a \t\r\n"
@@ -28,7 +30,7 @@ def parse_xml(data: bytes) -> tuple[etree._Element, list[str]]:
     if len(data) > MAX_XML_BYTES:
         raise TooLarge(_("The XML is over the limit of %(size)d MB.", size=MAX_XML_BYTES // 2**20))
     text, warnings = _decoded(data)
-    text = _undeclared(text).rstrip(_PADDING)
+    text = _without_outside_parameters(_undeclared(text)).rstrip(_PADDING)
     if not text:
         raise Invalid(_("The file is empty."))
     if not text.lstrip().startswith("<"):
@@ -64,6 +66,14 @@ def is_xml(head: bytes) -> bool:
 def _undeclared(text: str) -> str:
     """Without the declaration, whose encoding no longer holds, and with every line where it was."""
     return _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text, count=1)
+
+
+def _without_outside_parameters(text: str) -> str:
+    """Leave out the references to outside parts of a DTD, which are never fetched. Most files need nothing of them."""
+    for name in set(_OUTSIDE_PARAMETER.findall(text[:_DTD_CHARACTERS])):
+        end = text.find("]>")
+        text = text[:end].replace(f"%{name};", "") + text[end:]
+    return text
 
 
 def _decoded(data: bytes) -> tuple[str, list[str]]:

@@ -44,6 +44,29 @@ class Registry:
     def extend(self, definitions: Iterable[Definition]) -> None:
         self._standards = [*self._standards, *(Standard(definition, self._cache) for definition in definitions)]
 
+    def set_added(self, definitions: Iterable[Definition]) -> None:
+        """Put these in the place of the standards that were added before."""
+        known = {(each.name, each.version): each for each in self}
+        added = [
+            same
+            if (same := known.get((each.name, each.version))) and same.definition == each
+            else Standard(each, self._cache)
+            for each in definitions
+        ]
+        self._standards = [*(each for each in self if not each.definition.files), *added]
+
+    def base_of(self, standard: Standard) -> Standard:
+        """Give the shipped standard that an added one is a profile of, by its root; or else the standard itself."""
+        shipped = (each for each in self if not each.definition.files and not each.definition.any_root)
+        same_root = [each for each in shipped if each.definition.root == standard.definition.root]
+        # A root without a namespace, such as "metadata", may be anyone's.
+        is_profile = standard.definition.files and same_root
+        if is_profile and (
+            split(standard.definition.root)[0] or _children(same_root[-1]) >= _children(standard, True) != set()
+        ):
+            return same_root[-1]
+        return standard
+
     def names(self) -> list[str]:
         return list(dict.fromkeys(standard.name for standard in self))
 
@@ -72,6 +95,11 @@ class Registry:
         root, warnings = parse_xml(data)
         standard = self._best(root)
         if standard is None:
+            having = (
+                each for each in reversed(self._standards) if each.definition.files and root.tag in each.lifted.roots
+            )
+            if standard := next(having, None):
+                return Document(standard, standard.read(root, graph), warnings)
             standard = next(iter(self._claiming(root, loosely=True)), None)
             if standard is None:
                 raise Invalid(_unknown(root))
@@ -90,6 +118,11 @@ class Registry:
         shipped = [standard for standard in claiming if standard not in added]
         named = [standard for standard in shipped if not standard.definition.any_root]
         return next(chain(valid, named, added, shipped), None)
+
+
+def _children(standard: Standard, only_required: bool = False) -> set[str]:
+    shape = standard.shapes.get(standard.lifted.roots.get(standard.definition.root, ""))
+    return {name for name, slot in shape.elements.items() if slot.min_count or not only_required} if shape else set()
 
 
 def _unknown(root: etree._Element) -> str:

@@ -51,8 +51,9 @@ def in_forms() -> Iterator[str]:
     yield from _said(read_turtle(*_PROFILES.glob("*.ttl")), RDFS.label, FORM.help, FORM.one, FORM.example)
     with TemporaryDirectory() as cache:
         registry = Registry(Path(cache))
-        for name in registry.names():
-            yield from _in_standard(registry.get(name))
+        # ISO 19139 and GML have thousands of names. Only the labels of its profile are translated.
+        for standard in (each for each in map(registry.get, registry.names()) if not each.definition.folders):
+            yield from _in_standard(standard)
 
 
 def _in_standard(standard: Standard) -> Iterator[str]:

@@ -2,6 +2,8 @@
 // The order of rows in the page is the order that is submitted, so moving a row needs no bookkeeping.
 import { check } from "./form-checks.js";
 import { enhanceText } from "./form-text.js";
+import { enhanceLookups } from "./form-lookups.js";
+import { enhanceNames } from "./form-names.js";
 import { enhanceMaps } from "./map.js";
 import { save } from "./form-saving.js";
 
@@ -38,6 +40,8 @@ function enhance(scope) {
   [scope.closest(".f-list"), ...scope.querySelectorAll(".f-list")].filter(Boolean).forEach(refresh);
   scope.querySelectorAll("[data-check]").forEach((input) => input.value && check(input));
   enhanceText(scope);
+  enhanceLookups(scope);
+  enhanceNames(scope);
   enhanceMaps(scope);
 }
 
@@ -51,7 +55,7 @@ function refresh(list) {
 function arrive(element, focus = true) {
   enhance(element);
   element.dispatchEvent(new Event("form:added", { bubbles: true }));
-  if (focus) element.querySelector("input:not([type=hidden], [type=radio]), textarea, select, summary")?.focus();
+  if (focus) element.querySelector("input:not([type=hidden], [type=radio], [hidden]), [contenteditable], textarea:not([hidden]), select, summary")?.focus();
 }
 
 export function place(list, row, after = null) {
@@ -66,12 +70,14 @@ export const isBlank = (row) => row.hasAttribute("data-new") && !row.matches(".f
 
 async function addRow(control, query, after = null) {
   const part = await fetchPart(control, query);
-  if (part) place(control.closest(".f-list"), part.firstElementChild, after);
+  const row = part?.firstElementChild;
+  if (row) place(control.closest(".f-list"), row, after);
+  return row;
 }
 
 const adderOf = (row) => own(row.closest(".f-list"), "[data-do=add]", ".f-list")[0];
 
-function addAfter(row) {
+export function addAfter(row) {
   const adder = adderOf(row);
   return adder && addRow(adder, adder.dataset.query, row);
 }
@@ -104,7 +110,7 @@ async function addField(control, query, focus = true) {
   if (!part) return null;
   const field = part.firstElementChild;
   if (control.matches(".f-pending")) control.replaceWith(field);
-  else control.closest(".f-more").before(field);
+  else (field.dataset.when && control.closest(".f-extras") ? control.closest(".f-extras") : control.closest(".f-more")).before(field);
   arrive(field, focus);
   return field;
 }
@@ -171,7 +177,7 @@ function showBranches(block) {
   const isHidden = ({ dataset }) => Object.entries(JSON.parse(dataset.when || "{}"))
     .some(([choice, branches]) => choice in chosen && !branches.includes(chosen[choice]));
   for (const choice of own(block, ".f-switch", ".f-block")) {
-    if (!isHidden(choice)) chosen[choice.dataset.choice] = Number(choice.querySelector(":checked")?.value ?? -1);
+    if (!isHidden(choice)) chosen[choice.dataset.choice] = Number(choice.querySelector(":checked, [type=hidden]")?.value ?? -1);
   }
   for (const element of own(block, "[data-when]", ".f-block")) {
     const hidden = isHidden(element);
@@ -182,6 +188,21 @@ function showBranches(block) {
       addField(element, query, false).then((field) => (field ? showBranches(block) : (element.dataset.field = query)));
     }
   }
+}
+
+// An entry of a menu shows its branch in place of the one that was shown.
+async function choose(button, option) {
+  const [block, query] = [button.closest(".f-block"), new URLSearchParams(option.value)];
+  const isThere = own(block, ".f-list", ".f-block").some(({ dataset }) => dataset.list === `l:${query.get("key")}:${query.get("field")}`);
+  if (!isThere && !(await addField(button, option.value))) return;
+  for (const [name, branch] of Object.entries(JSON.parse(option.dataset.chooses))) {
+    for (const input of block.querySelectorAll(`input[name="${name}"]`)) {
+      if (input.type === "hidden") input.value = branch;
+      else input.checked = Number(input.value) === branch;
+    }
+  }
+  showBranches(block);
+  touch(block);
 }
 
 const ACTIONS = {
@@ -202,6 +223,7 @@ const ACTIONS = {
     if (!select.value) return select.focus();
     select.selectedIndex = 0;
     if (!button.closest(".f-more")?.contains(select)) return addRow(button, option.value);
+    if (option.dataset.chooses) return choose(button, option);
     const choice = option.value[0] === "#" && button.form.querySelector(`fieldset[name="${option.value.slice(1)}"]`);
     if (choice) {
       choice.classList.remove("f-tucked");
@@ -229,7 +251,7 @@ document.addEventListener("keydown", (event) => {
     if (!row) return;
     event.preventDefault();
     move(row, key === "ArrowUp" ? -1 : 1);
-  } else if (key === "Enter" && !event.isComposing && target.matches("input[data-check]")) {
+  } else if (key === "Enter" && !event.defaultPrevented && !event.isComposing && target.matches("input[data-check]")) {
     const row = target.closest(".f-row");
     if (!row?.matches(".f-list:not(.f-seldom, .f-full) > .f-rows > .f-value") || !adderOf(row)) return;
     event.preventDefault();
@@ -249,7 +271,7 @@ function start() {
     if (above.matches(".f-extras")) above.hidden = false;
   }
   wanted?.scrollIntoView({ block: "center" });
-  wanted?.querySelector("input:not([type=hidden]), textarea, select, button")?.focus({ preventScroll: true });
+  wanted?.querySelector("input:not([type=hidden]), [contenteditable], textarea:not([hidden]), select, button")?.focus({ preventScroll: true });
 }
 
 document.addEventListener("submit", (event) => {

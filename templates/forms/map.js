@@ -31,7 +31,21 @@ class BoxMap {
     figure.querySelectorAll("[data-zoom]").forEach((button) => (button.onclick = () => this.zoom(+button.dataset.zoom)));
     if (!this.inputs.every(Boolean)) return;
     this.inputs.forEach((input) => input.addEventListener("input", (event) => event.isTrusted && this.fit()));
+    const [site, [west, east, north, south]] = [figure.querySelector("[data-site]"), this.inputs.map((input) => input.value)];
+    if (west && west === east && north === south) site.value = `${north}, ${west}`;
+    site.addEventListener("input", () => this.placeSite(site));
     this.canvas.addEventListener("pointerdown", (event) => event.pointerType !== "touch" && this.drag(event));
+  }
+
+  // "41.38, 2.17" or "41.38 N 2.17 E". The four edges are left alone until both numbers can be read.
+  placeSite(site) {
+    const found = site.value.replaceAll("−", "-").match(/^\s*([-+]?\d+(?:\.\d+)?)°?\s*([NS]?)(?:\s*[,;]\s*|\s+)([-+]?\d+(?:\.\d+)?)°?\s*([EW]?)\s*$/i);
+    site.classList.toggle("is-invalid", Boolean(site.value) && !found);
+    if (!found) return;
+    const [latitude, longitude] = [1, 3].map((n) => (/[SW]/i.test(found[n + 1]) ? `-${found[n].replace(/^[-+]/, "")}` : found[n]));
+    [longitude, longitude, latitude, latitude].forEach((degrees, n) => (this.inputs[n].value = degrees));
+    this.inputs.forEach((input) => input.dispatchEvent(new Event("input", { bubbles: true })));
+    this.fit();
   }
 
   // West, east, north, south; east is past 180 where the box crosses the antimeridian.

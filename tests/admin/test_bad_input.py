@@ -97,6 +97,8 @@ def documents_are_refused(web):
 
 def nesting_is_refused(web):
     assert refused(web.post("/api/v1/datasets", content=DEEP_JSON))
+    web.put(f"/datasets/{web.dataset}/files/a.csv", content=b"a,b\n1,2\n")
+    wait_until(lambda: "definition-0" in web.get(f"/datasets/{web.dataset}/tables/a.csv").text)
     for url, form in [
         ("/reconcile", {"queries": '{"q":' + DEEP_JSON + "}"}),
         ("/citations/preview", {"subfields": f"[{DEEP_JSON}]"}),

@@ -7,6 +7,7 @@ from datastar.datasets.files.entities import put_file
 from datastar.datasets.files.service import Files
 from datastar.datasets.service import Datasets
 from datastar.store.files import FileStore
+from tests.datasets.lookup_servers import running_directories
 
 
 @pytest.fixture
@@ -54,3 +55,12 @@ def upload(services, person, run_jobs):
         return file
 
     return run
+
+
+@pytest.fixture
+def directories(monkeypatch):
+    """Named before `services`, it switches the look-ups on. Gives the calls that they get."""
+    with running_directories() as (variables, asked):
+        for name, value in variables.items():
+            monkeypatch.setenv(name, value)
+        yield asked

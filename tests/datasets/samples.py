@@ -66,17 +66,18 @@ OLD_EML = """<eml:eml xmlns:eml="eml://ecoinformatics.org/eml-2.0.1" packageId="
   <access authSystem="knb"><deny><principal>public</principal><permission>read</permission></deny></access>
 </additionalMetadata></eml:eml>"""
 
-SARA = Party("Sara M.", "Puig", email="sara@example.org", identifier="0000-0002-1825-0097")
+SARA = Party("Sara M.", "Puig", email="sara@example.org", identifier="0000-0002-1825-0097", city="Ithaca")
 FACTS = Facts(
     title="Lake ice",
     abstract="CO2 under ice.\n\nSampled weekly.",
-    creators=(SARA, Party(organisation="Lake Station")),
+    creators=(SARA, Party(organisation="Lake Station", phone="555 0100")),
     contacts=(SARA,),
     published="2021-03-04",
     keywords=(Keyword("ice", "LTER"), Keyword("winter")),
     places=(Place("Oneida Lake", "-76.1400", "-75.72", "43.25", "43.15"),),
     periods=(Period("2019", "2020-03-01"),),
     rights="CC0",
+    methods=("Drill a hole.",),
     tables=(Table("ice.csv", columns=(Column("depth", "Ice thickness", "meter"),)),),
 )
 CODED = Column("site", "Where", codes=(Code("N", "North shore"), Code("S", "South shore")))

@@ -153,7 +153,7 @@ def test_from_a_bare_csv_to_a_package_that_gmn_gives_back(browse, knb, tmp_path)
     page.locator("#readiness").get_by_role("link", name="ice.csv").first.click()
     page.get_by_label("Definition: date").fill("The day of the measurement")
     page.get_by_label("Definition: depth_cm").fill("Thickness of the ice")
-    page.get_by_label("Unit: depth_cm").fill("centimeter")
+    page.get_by_label("Unit: depth_cm", exact=True).fill("centimeter")
     with page.expect_navigation():
         page.get_by_role("button", name="Save the columns").click()
 

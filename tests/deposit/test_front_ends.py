@@ -29,7 +29,7 @@ def test_what_is_missing_links_to_its_field(stage, client):
     assert sara.post(f"{url}?to=sword", data={"action": "publish"}).status_code == 400
     assert "Add FGDC" in sara.get(f"{url}?to=cugir").text
     added = sara.post(f"{url}?to=cugir", data={"action": "standard", "standard": "fgdc"}, follow_redirects=True)
-    assert "field=status" in links(added)["Status"] and sara.get(links(added)["Status"]).status_code == 200
+    assert "field=abstract" in links(added)["Abstract"] and sara.get(links(added)["Abstract"]).status_code == 200
     assert sara.post(f"{url}?to=cugir", data={"action": "publish", "by_hand": "yes"}).status_code == 400
     assert "Make the package" in sara.get(f"{url}?to=knb").text
     made = sara.post(f"{url}?to=knb", data={"action": "publish", "by_hand": "yes"}, follow_redirects=True)

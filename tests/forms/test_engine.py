@@ -109,7 +109,8 @@ def test_every_element_and_attribute_of_a_standard_is_shown_or_offered(name):
             [block.extras, block.offers, *(replace(i, page=None) if i.kind == "listing" else i for i in block.items)]
         )
         for field in (*layout.attributes, *layout.fields.values()):
-            assert f"field={quote_plus(field.name)}'" in said or f"v:k:{field.name}'" in said, (layout.name, field.name)
+            is_there = f"field={quote_plus(field.name)}'" in said or f"v:k:{field.name}'" in said
+            assert is_there or field.hints.elsewhere, (layout.name, field.name)
             if field.slot.node and field.slot.node not in seen:
                 seen.add(field.slot.node)
                 layouts.append(forms.layouts.inside(field))

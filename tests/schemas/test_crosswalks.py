@@ -65,7 +65,7 @@ def test_fgdc_gets_what_eml_has_and_names_the_rest():
     assert texts(root, "idinfo/timeperd/timeinfo/rngdates/*") == ["2019", "20200301"]
     assert texts(root, "idinfo/keywords/theme/*") == ["LTER", "ice", "None", "winter"]
     assert root.text_at("idinfo/spdom/bounding/westbc") == "-76.1400"
-    assert root.text_at("eainfo/detailed/attr/attrdomv/rdom/attrunit") == "meter"
+    assert root.text_at("eainfo/detailed/attr/attrdomv/udom") == "Values in meter."
     assert {finding.rule for finding in errors(root)} == {"xsd-missing"}
     assert "metadata/idinfo/descript/purpose" in [finding.where for finding in errors(root)]
 
@@ -111,7 +111,7 @@ def test_another_person_takes_no_ones_address_and_references_survive():
     before = Facts(creators=(Party("Sara M.", "Puig"),))
     root = carried(EML, before, creators=(Party("Marc", "Puig"),))
     facts = crosswalks.read(root)
-    assert set(facts.creators) == {Party("Marc", "Puig"), Party(organisation="Lake Station")}
+    assert set(facts.creators) == {Party("Marc", "Puig"), FACTS.creators[1]}
     assert facts.contacts == (SARA,)
     assert root.text_at("dataset/contact/address/city") == "Ithaca"
     assert errors(root) == []
@@ -122,7 +122,8 @@ def test_a_change_that_the_tree_has_already_is_not_made_twice():
 
 
 def test_removing_a_table_elsewhere_keeps_its_richer_description():
-    assert xml(carried(EML, FACTS, tables=())) == xml(tree(EML))
+    richer = EML.replace("</unit>", "</unit><precision>0.01</precision>")
+    assert xml(carried(richer, FACTS, tables=())) == xml(tree(richer))
 
 
 def test_a_removal_spares_a_value_that_differs():

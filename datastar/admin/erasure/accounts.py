@@ -73,7 +73,7 @@ class AccountErasures:
             )
             plan.report.append(message)
         plan.report.append(_("The name stays wherever else someone typed it, and in authority records."))
-        blank = dict.fromkeys(("given_name", "surname", "organisation", "email", "password"), "")
+        blank = dict.fromkeys(("given_name", "surname", "organisation", "email", "orcid", "ror", "password"), "")
         plan.statements += [
             users.update().where(users.c.name == name).values(name=alias, active=False, **blank),
             *(sa.update(column.table).where(column == name).values({column: alias}) for column in _NAMING),

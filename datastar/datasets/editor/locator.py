@@ -1,6 +1,6 @@
 """The places of a dataset's nodes and findings, in the words of its forms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from datastar.datasets.editor.profiles import Profiles
 from datastar.datasets.metadata import MetadataDocuments
@@ -26,6 +26,7 @@ class Pointer:
     link: dict[str, str]
     message: str = ""
     severity: str = ""
+    is_question: bool = False  # Whether a line of text for `link["field"]` answers it.
 
 
 class FormLocator:
@@ -69,13 +70,27 @@ class FormLocator:
                 step = finding.where.rpartition("/")[2]
                 field = step if (finding.rule == MISSING and step != "*") or step.startswith("@") else ""
                 message = _reworded(finding.message, node, self._layouts(node))
-                pointers.append(self.pointer(node, field, message, finding.severity))
+                pointer = self.pointer(node, field, message, finding.severity)
+                slot = node.shape.elements.get(field) if node.shape else None
+                is_text = slot and slot.min_count and (not slot.node or node.shapes[slot.node].text)
+                pointers.append(replace(pointer, is_question=bool(is_text)))
             else:
                 pointers.append(Pointer(finding.where, "", {}, finding.message, finding.severity))
         return pointers
 
     def missing(self, tree: Node) -> list[Pointer]:
         return self.explain(tree.graph, self._metadata.findings(tree))
+
+    def questions(self, graph: Graph, findings: list[Finding]) -> list[Pointer]:
+        """Give one pointer for each different finding. One that repeats says how often."""
+        alike: dict[object, list[Pointer]] = {}
+        for number, pointer in enumerate(self.explain(graph, findings)):
+            alike.setdefault(pointer.message if pointer.is_question else number, []).append(pointer)
+        more = _("%(place)s, and %(count)d more")
+        return [
+            replace(first, place=more % {"place": first.place, "count": len(others)}) if others else first
+            for first, *others in alike.values()
+        ]
 
     def marks(self, tree: Node) -> FormOutcome:
         """Give the notes that mark impossible values in a form."""

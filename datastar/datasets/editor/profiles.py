@@ -1,4 +1,4 @@
-"""The forms of each standard: its shapes, with the profile of its name if there is one."""
+"""The forms of each standard: its shapes, with the form profile of its name or of the standard that it narrows."""
 
 from datastar.datasets.standards import Standards
 from datastar.errors import Invalid
@@ -21,7 +21,9 @@ class Profiles:
     def forms(self, tree: Node) -> Forms:
         standard = self._standards.registry.of(tree.graph, tree.iri)
         if standard not in self._forms:
-            self._forms[standard] = Forms(standard.shapes, self._profile(standard.name))
+            has_own = practice_path(self._folder, f"profiles/{standard.name}.ttl").is_file()
+            name = standard.name if has_own else self._standards.registry.base_of(standard).name
+            self._forms[standard] = Forms(standard.shapes, self._profile(name))
         return self._forms[standard]
 
     def _profile(self, name: str) -> FormProfile:

@@ -1,14 +1,15 @@
 """The dataset editor, and the description on a dataset's page."""
 
-from flask import Blueprint, Response, current_app, g, request, url_for
+from flask import Blueprint, Response, current_app, g, redirect, request, url_for
 from werkzeug import Response as BaseResponse
 
 from datastar.datasets.editor.locator import FormLocator
 from datastar.datasets.editor.service import DatasetEditor, RefusedSave, SectionForm
+from datastar.datasets.lookups.views import lookup_addresses
 from datastar.errors import Conflict, Invalid
 from datastar.forms.submission import Submission
-from datastar.i18n import _
-from datastar.web.context import caller, done, local_url, number, page, service
+from datastar.i18n import _, ngettext
+from datastar.web.context import caller, done, local_url, number, page, service, typed
 
 blueprint = Blueprint("describe", __name__, url_prefix="/datasets/<record_id>")
 
@@ -22,6 +23,9 @@ def edit(record_id: str) -> BaseResponse:
     standard, section = asked.get("standard", ""), asked.get("section", "")
     if request.method != "POST":
         node, field = asked.get("node", ""), asked.get("field", "")
+        table = editor.table_at(caller(), record_id, node, field) if node and not asked.get("more") else None
+        if table is not None:
+            return redirect(url_for("tables.numbered", record_id=record_id, number=table))
         return _editor(editor.open(caller(), record_id, standard, section, node, field))
     result = editor.save(caller(), record_id, standard, section, number("seen"), Submission(request.form.lists()))
     if isinstance(result, RefusedSave):
@@ -45,7 +49,17 @@ def part(record_id: str) -> Response:
 @blueprint.get("/edit/missing")
 def missing(record_id: str) -> Response:
     pointers = service(DatasetEditor).missing(caller(), record_id, request.args.get("standard", ""))
-    return page("datasets/editor/missing.html", record_id=record_id, missing=pointers)
+    return page(
+        "datasets/editor/missing.html", record_id=record_id, missing=pointers, standard=request.args.get("standard", "")
+    )
+
+
+@blueprint.post("/edit/answer")
+def answer(record_id: str) -> BaseResponse:
+    standard = typed("standard")
+    count = service(DatasetEditor).answer_all(caller(), record_id, standard, typed("field"), typed("text"))
+    message = ngettext("The answer is given in %(num)d place.", "The answer is given in %(num)d places.", count)
+    return done(message % {"num": count}, url_for(".edit", record_id=record_id, standard=standard or None))
 
 
 @blueprint.get("/description")
@@ -58,7 +72,13 @@ def _editor(editor: SectionForm) -> Response:
     at_once = len(editor.tree.graph.nodes) < _CHECKED_AT_ONCE and not editor.form.is_draft
     pointers = service(FormLocator).missing(editor.tree) if at_once else None
     return page(
-        "datasets/editor/edit.html", record=editor.record, record_id=editor.record.id, editor=editor, missing=pointers
+        "datasets/editor/edit.html",
+        record=editor.record,
+        record_id=editor.record.id,
+        editor=editor,
+        missing=pointers,
+        standard=editor.standard,
+        lookups=lookup_addresses(),
     )
 
 

@@ -11,6 +11,7 @@ from datastar.rdf.names import link_of
 from datastar.rdf.tree import Node
 from datastar.schemas.crosswalks.catalogue import Crosswalks
 from datastar.schemas.crosswalks.extents import span
+from datastar.schemas.crosswalks.identifiers import has_check_digit
 from datastar.schemas.facts import Party, Period, Place
 
 _NORTH = N_("The northern bound lies south of the southern one.")
@@ -94,9 +95,6 @@ def _orcid(text: str, *, is_named: bool) -> str:
     if not text or not (is_named or "orcid.org" in text):
         return ""
     digits = found[1].replace("-", "").upper() if (found := _ORCID.fullmatch(text)) else ""
-    total = 0
-    for digit in digits[:-1]:  # ISO 7064, MOD 11-2
-        total = (total + int(digit)) * 2
-    if digits and digits[-1] == "0123456789X"[(12 - total % 11) % 11]:
+    if has_check_digit(digits):
         return ""
     return _("“%(text)s” is not an ORCID iD: a digit is wrong or missing.", text=text[:80])

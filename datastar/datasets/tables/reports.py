@@ -11,14 +11,22 @@ from datastar.datasets.tables.pending_tables import filled_from
 from datastar.datasets.tables.results import ScanResults, choices_of, scan_key
 from datastar.datasets.tables.rules import remarks
 from datastar.datasets.tables.rules.attributes import Attribute
-from datastar.datasets.tables.rules.eml.attributes import version_of
-from datastar.datasets.tables.rules.eml.data_table import differences, entities_of, object_name, read_attributes
+from datastar.datasets.tables.rules.eml.attributes import root_of, version_of
+from datastar.datasets.tables.rules.eml.data_table import (
+    attribute_nodes,
+    differences,
+    entities_of,
+    object_name,
+    read_attributes,
+)
 from datastar.datasets.tables.rules.layout import LayoutChoices
 from datastar.datasets.tables.rules.scan import ScannedTable
 from datastar.datasets.tables.task import DescribeTablesTask
 from datastar.errors import NotFound, Unavailable
 from datastar.i18n import _
+from datastar.rdf.graph import SELF
 from datastar.rdf.tree import Node
+from datastar.rdf.vocabulary import DS
 from datastar.records.jobs import FAILED, Job
 from datastar.records.model import Record
 from datastar.store.entries import Right
@@ -43,6 +51,7 @@ class TableReport:
     follows_file: bool = False
     name: str = ""
     description: str = ""
+    nodes: tuple[str, ...] = ()  # The columns' places in the description, unless they wait for one.
 
 
 @dataclass(frozen=True)
@@ -140,4 +149,7 @@ class FileReports:
 
 def _as_described(entity: Node) -> TableReport:
     name, description = entity.text_at("entityName"), entity.text_at("entityDescription")
-    return TableReport(tuple(read_attributes(entity)), version_of(entity), name=name, description=description)
+    is_waiting = root_of(entity).iri == entity.graph.iri(SELF, DS.tableDescriptions)
+    nodes = () if is_waiting else tuple(node.iri.lstrip("#") for node in attribute_nodes(entity))
+    attributes = tuple(read_attributes(entity))
+    return TableReport(attributes, version_of(entity), name=name, description=description, nodes=nodes)

@@ -68,7 +68,7 @@ class DescribeTablesTask(Task):
         scan = self._results.scan(graph, file, lambda done: progress(min(done, file.size), file.size))
 
         def describe(draft: Draft) -> None:
-            current = find_file(draft.graph, name)
+            draft.is_background, current = True, find_file(draft.graph, name)
             if current and scan_key(draft.graph, current) == key:  # Otherwise a later job has it in hand.
                 self._fill(draft.graph, current, scan, asked=arguments["mode"] == "asked")
 

@@ -22,8 +22,12 @@ from datastar.datasets.public_layer import data_download
 from datastar.datasets.relations import RELATIONS, Relations
 from datastar.datasets.signposting import link_header, signposts
 from datastar.datasets.views.routes import blueprint
-from datastar.forms.safe_html import formatted, linked
-from datastar.rdf.markup import XML_LITERAL
+from datastar.forms.places import layout_of
+from datastar.forms.safe_html import linked
+from datastar.forms.view import ViewBuilder
+from datastar.rdf.graph import Literal
+from datastar.rdf.markup import XML_LITERAL, plain_text
+from datastar.rdf.names import in_words
 from datastar.rdf.relations import ABOUT, CREATOR
 from datastar.rdf.terms import language_tag
 from datastar.rdf.vocabulary import SCHEMA
@@ -33,6 +37,7 @@ from datastar.schemas.crosswalks import extents, identifiers, prose
 from datastar.schemas.crosswalks.dcat import creator_node
 from datastar.schemas.crosswalks.schema_org import Json, schema_org
 from datastar.schemas.facts import Annotation, Facts
+from datastar.schemas.licences import known_licence
 from datastar.settings import Settings
 from datastar.store.entries import Right, moment
 from datastar.web.context import caller, page, service
@@ -65,10 +70,13 @@ def overview(record: Summary) -> ResponseReturnValue:
         record=record,
         facts=facts,
         trees=service(DatasetEditor).view(record),
-        texts={fact: _paragraphs(record, fact) for fact in ("abstract", "purpose", "rights")},
+        texts={fact: _paragraphs(record, facts, fact) for fact in ("abstract", "purpose", "rights")},
         bounds=bounds and bounds._asdict(),
         doi=identifiers.doi(facts.identifiers),
         orcid=identifiers.orcid,
+        web_address=identifiers.web_address,
+        licence=known_licence(facts.licence),
+        in_words=in_words,
         address=address,
         files=held,
         plan=plan,
@@ -115,18 +123,19 @@ def package(record_id: str) -> Response:
     return download(made.chunks, made.name, "application/zip")
 
 
-def _paragraphs(record: Record, fact: str) -> list[Markup]:
+def _paragraphs(record: Record, facts: Facts, fact: str) -> list[Markup]:
     trees = service(MetadataDocuments)
     for tree in trees.all(record.graph).values():
-        shown = []
-        for passage in trees.crosswalks.passages(tree, fact):
-            if passage.datatype == XML_LITERAL:
-                shown.append(formatted(passage.value, service(Profiles).forms(tree).layouts.profile.styles))
+        layouts, shown = service(Profiles).forms(tree).layouts, []
+        for node in trees.crosswalks.passages(tree, fact):
+            passage, field = node.value or Literal(""), layout_of(node, layouts).text
+            if field and (passage.datatype == XML_LITERAL or field.control.kind == "markdown"):
+                shown.append(ViewBuilder(layouts).html(passage, field))
             else:
-                shown += map(linked, prose.paragraphs(passage.value))
+                shown += map(linked, prose.paragraphs(plain_text(passage)))
         if shown:
             return shown
-    return []
+    return list(map(linked, prose.paragraphs(getattr(facts, fact))))
 
 
 def _shared(record: Record) -> bool | None:

@@ -3,6 +3,7 @@
 from flask import request, url_for
 from flask.typing import ResponseReturnValue
 
+from datastar.datasets.creation import DatasetCreator
 from datastar.datasets.importer import KIND
 from datastar.datasets.metadata import MetadataDocuments, roots
 from datastar.datasets.plans import Plan
@@ -62,6 +63,14 @@ def _apply(record_id: str, action: str) -> str:
         case "upgrade":
             datasets.upgrade(caller(), record_id, seen=seen)
             return _("The description is upgraded. The earlier version stays in the history.")
+        case "revise":
+            upload = request.files.get("document")
+            revised = service(DatasetCreator).revise(caller(), record_id, upload.read() if upload else b"", seen=seen)
+            if revised.status == "unchanged":
+                return _("This dataset already has that description. Nothing was changed.")
+            return " ".join(
+                [_("The file is its description now. The earlier one stays in the history."), *revised.messages]
+            )
         case "relate":
             service(Relations).add(caller(), record_id, typed("other"), typed("relation"))
             return _("The datasets are related.")

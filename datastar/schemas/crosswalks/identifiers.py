@@ -1,4 +1,4 @@
-"""DOIs and ORCID iDs, however they were written."""
+"""DOIs, ORCID iDs and other identifiers, however they were written."""
 
 import re
 from collections.abc import Iterable
@@ -7,6 +7,7 @@ _DOI = re.compile(r"(?:doi:\s*|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)", 
 _ORCID = re.compile(
     r"(?:(?:https?://)?(?:www\.)?orcid\.org/)?(0000-000\d(?:-\d{4})-\d{3}[\dX]|0009(?:-\d{4}){2}-\d{3}[\dX])"
 )
+_ROR = re.compile(r"(?:https?://)?ror\.org/(0[a-z0-9]{6}[0-9]{2})")
 _ADDRESS = re.compile(r"https?://[^\s<>\"{}|\\^`]+")
 _SPDX = re.compile(r"[A-Za-z0-9][A-Za-z0-9.+-]*")
 _KNOWN_LICENCE = re.compile(
@@ -25,6 +26,20 @@ def orcid(identifier: str) -> str:
     """The iD as its IRI, or an empty string for any other identifier."""
     match = _ORCID.fullmatch(identifier)
     return f"https://orcid.org/{match[1]}" if match else ""
+
+
+def ror(identifier: str) -> str:
+    """The ROR identifier as its IRI, or an empty string for any other identifier."""
+    match = _ROR.fullmatch(identifier)
+    return f"https://ror.org/{match[1]}" if match else ""
+
+
+def has_check_digit(digits: str) -> bool:
+    """Whether the last of an ORCID iD's 16 characters fits the others, by ISO 7064, MOD 11-2."""
+    total = 0
+    for digit in digits[:-1]:
+        total = (total + int(digit)) * 2
+    return digits[-1:] == "0123456789X"[(12 - total % 11) % 11]
 
 
 def web_address(text: str) -> str:

@@ -6,9 +6,24 @@ from dataclasses import astuple, fields
 from difflib import SequenceMatcher
 from typing import Any, TypeAlias
 
-from datastar.schemas.facts import Annotation, Code, Column, Facts, Funder, Keyword, Party, Period, Place, Table
+from datastar.schemas.facts import (
+    Annotation,
+    Code,
+    Column,
+    Facts,
+    Funder,
+    Keyword,
+    Party,
+    Period,
+    Place,
+    RelatedWork,
+    Table,
+    Taxon,
+)
 
-Item: TypeAlias = Facts | Party | Keyword | Place | Period | Table | Column | Code | Funder | Annotation | str
+Item: TypeAlias = (
+    Facts | Party | Keyword | Place | Period | Table | Column | Code | Funder | Annotation | Taxon | RelatedWork | str
+)
 ITEM_TYPES: dict[str, type[Item]] = {
     "creators": Party,
     "contacts": Party,
@@ -21,6 +36,10 @@ ITEM_TYPES: dict[str, type[Item]] = {
     "identifiers": str,
     "funders": Funder,
     "annotations": Annotation,
+    "contributors": Party,
+    "methods": str,
+    "taxa": Taxon,
+    "related": RelatedWork,
 }
 _ALIKE = 0.7
 # Past this many comparisons, changed items count as removed and added.
@@ -33,6 +52,22 @@ def parts_of(item: Item) -> dict[str, Any]:
 
 def assembled(kind: type[Item], parts: Mapping[str, Any]) -> Item:
     return str(parts.get("value", "")) if kind is str else kind(**parts)
+
+
+def says_all(one: Item, other: Item) -> bool:
+    """Whether `one` says everything that `other` says. It may say more, and have its lists in another order."""
+    if isinstance(other, str):
+        return other in ("", one)
+    own = parts_of(one)
+    return all(
+        says_all(own[name], value) if isinstance(value, str) else _has_all(own[name], value)
+        for name, value in parts_of(other).items()
+    )
+
+
+def _has_all(ours: Sequence[Item], theirs: Sequence[Item]) -> bool:
+    pairs = matched(theirs, ours, lambda item: item, identity)
+    return all(index in pairs and says_all(ours[pairs[index]], item) for index, item in enumerate(theirs))
 
 
 def identity(item: Item) -> str:
@@ -84,7 +119,7 @@ def _likeness(one: Item, other: Item, same_position: bool) -> float:
         if one.person and other.person:
             return min(_name_likeness(one.surname, other.surname), _name_likeness(one.given_name, other.given_name))
         return ratio if ratio >= 0.85 else 0
-    return max(ratio, _ALIKE) if same_position and isinstance(one, Place | Period | Table | Column) else ratio
+    return max(ratio, _ALIKE) if same_position and isinstance(one, Place | Period | Table | Column | Funder) else ratio
 
 
 def _name_likeness(one: str, other: str) -> float:

@@ -7,27 +7,24 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from datastar.schemas.crosswalks.domains import other_domain, read_domain, text_domain
 from datastar.schemas.crosswalks.extents import span
-from datastar.schemas.crosswalks.identifiers import orcid
-from datastar.schemas.facts import Party, Period, Place
+from datastar.schemas.crosswalks.identifiers import orcid, ror, web_address
+from datastar.schemas.crosswalks.names import name_parts
+from datastar.schemas.facts import Column, Party, Period, Place, RelatedWork
+from datastar.schemas.licences import known_licence
 
 Parts = Mapping[str, str]
 # The notations that spell a whole item, with the kind of item.
 WHOLE = {
     **dict.fromkeys(("name", "person", "directory"), Party),
-    **dict.fromkeys(("instant", "compact-instant", "period"), Period),
+    **dict.fromkeys(("instant", "iso-instant", "compact-instant", "period"), Period),
     "box": Place,
+    "work": RelatedWork,
+    **dict.fromkeys(("text-domain", "other-domain"), Column),
 }
 
 _SIDES = ("north", "east", "south", "west")
-_NAME_WORD = r"(?:[^\W\d_]|[-.'’])+"
-_INVERTED_NAME = re.compile(rf"({_NAME_WORD}(?: {_NAME_WORD}){{0,2}}), ({_NAME_WORD}(?: {_NAME_WORD}){{0,2}})")
-_CORPORATE_WORD = re.compile(
-    r"\b(?:univ|institu|depart|dept|cent(?:er|re)|librar|bibliot|labora|survey|servi|agenc|bureau|office|division"
-    r"|council|commi|ministr|program|project|societ|associa|foundation|museum|college|school|county|compan|corp"
-    r"|(?:inc|ltd|llc|co|gmbh|city|state|and|of|the|s\.a|s\.l)\b)",
-    re.IGNORECASE,
-)
 _DATE = r"\d{4}(?:-\d\d(?:-\d\d(?:T[\d:.]+Z?)?)?)?"
 _INTERVAL = re.compile(rf"({_DATE})?\s*(?:/|--?|–| to )\s*({_DATE})?")
 _LABELLED_DATE = re.compile(rf"\b(start|begin|end)\s*[=:]?\s*({_DATE})", re.IGNORECASE)
@@ -40,16 +37,8 @@ class Notation(NamedTuple):
     write: Callable[[Parts], str]
 
 
-def _read_name(text: str) -> Parts:
-    """Only "Surname, Given" is taken for a person. Any other name stays whole."""
-    match = _INVERTED_NAME.fullmatch(text)
-    if match and not _CORPORATE_WORD.search(text):
-        return {"surname": match[1], "given_name": match[2]}
-    return {"name": text}
-
-
 def _read_person(text: str) -> Parts:
-    parts = _read_name(text)
+    parts = name_parts(text)
     return {"surname": text} if "name" in parts else parts
 
 
@@ -128,21 +117,66 @@ def _write_box(parts: Parts) -> str:
     return "; ".join([f"name={name}", *limits] if name else limits)
 
 
+def _read_work(text: str) -> Parts:
+    title, _space, address = text.rpartition(" ")
+    return {"title": title, "address": address} if web_address(address) else {"title": text}
+
+
+def _only(fits: Callable[[str], object]) -> Notation:
+    """A value that is read and written only if it is of a certain kind."""
+    return Notation(
+        lambda text: {"value": text} if fits(text) else {}, lambda parts: parts["value"] if fits(parts["value"]) else ""
+    )
+
+
+def _licence(part: str) -> Notation:
+    """One of the three ways to name a licence. Another licence's address also serves as its name."""
+
+    def write(parts: Parts) -> str:
+        known, stated = known_licence(parts["value"]), parts["value"]
+        if part == "address" and "://" in stated:
+            return stated
+        return (
+            getattr(known, part)
+            if known
+            else stated
+            if part == "name" or (part == "spdx" and "://" not in stated)
+            else ""
+        )
+
+    def read(text: str) -> Parts:
+        return {"value": known.address if (known := known_licence(text)) else ""} if part == "name" else {"value": text}
+
+    return Notation(read, write)
+
+
 _PLAIN = Notation(lambda text: {"value": text}, lambda parts: parts["value"])
 _COMPACT_DATE = Notation(_read_compact_date, _write_compact_date)
 _YEAR_OR_DATE = Notation(_read_iso_date, _write_year_or_date)
 
 NOTATIONS = {
     "": _PLAIN,
+    "prose": _PLAIN,  # Its line breaks are kept.
     "number": Notation(_PLAIN.read, _write_number),
     "iso-date": Notation(_read_iso_date, _PLAIN.write),
     "compact-date": _COMPACT_DATE,
     "year-or-date": _YEAR_OR_DATE,
-    "name": Notation(_read_name, lambda parts: Party(**parts).inverted),
+    "name": Notation(name_parts, lambda parts: Party(**parts).inverted),
     "person": Notation(_read_person, _write_person),
     "directory": Notation(lambda text: {}, lambda parts: "https://orcid.org" if orcid(parts["identifier"]) else ""),
     "instant": _instant(_YEAR_OR_DATE),
+    "iso-instant": _instant(Notation(_read_iso_date, _PLAIN.write)),
     "compact-instant": _instant(_COMPACT_DATE),
     "period": Notation(_read_period, _write_period),
     "box": Notation(_read_box, _write_box),
+    "orcid": _only(orcid),
+    "ror": _only(ror),
+    "not-ror": _only(lambda text: not ror(text)),
+    "work": Notation(_read_work, lambda parts: " ".join(filter(None, (parts["title"], parts["address"])))),
+    "licence-address": _licence("address"),
+    "licence-name": _licence("name"),
+    "licence-spdx": _licence("spdx"),
+    "denial": Notation(lambda text: {"value": "Not open to the public." * (text == "public")}, lambda _parts: ""),
+    "text-domain": Notation(read_domain, text_domain),
+    "other-domain": Notation(read_domain, other_domain),
 }

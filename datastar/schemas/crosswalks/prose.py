@@ -24,9 +24,9 @@ def read_text(node: Node, translation: str) -> str:
     return "\n\n".join(paragraph for block in _blocks(node) for paragraph in _said(block, translation))
 
 
-def passages(node: Node) -> list[Literal]:
-    """The text with its inline markup, for showing."""
-    return [block.value for block in _blocks(node) if block.value]
+def passages(node: Node) -> list[Node]:
+    """List the elements that hold the text, for showing with their inline markup."""
+    return [block for block in _blocks(node) if block.value]
 
 
 def translations(node: Node, name: str) -> list[tuple[str, str]]:
@@ -87,6 +87,9 @@ def _said(block: Node, translation: str) -> list[str]:
     holder = markup.fragment(value.value)
     for item in holder.iter("listitem", "br"):
         item.tail = f"\n{item.tail or ''}"
+    for link in holder.iter("ulink"):
+        if (address := link.get("url", "").strip()) not in "".join(link.itertext()):
+            link.tail = f" ({address}){link.tail or ''}"
     own = holder.xpath("descendant::text()[not(ancestor::*[name() = $aside])]", aside=translation)
     return paragraphs("".join(own)) or paragraphs(holder.findtext(translation, "") if translation else "")
 

@@ -33,6 +33,8 @@ class Walker:
         return node
 
     def children(self, node: Node, names: tuple[str, ...]) -> list[Node]:
+        if names == ("..",):
+            return [node.parent] if node.parent else []
         if node == self.root and node.name in names:
             return [node]  # A document may be just one module of its standard, without the usual wrapper.
         node = self.resolved(node)

@@ -1,5 +1,6 @@
 """Carrying a change of facts into a tree. Whatever the change does not concern is left as it is."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
@@ -7,20 +8,38 @@ from datastar.rdf import snapshots
 from datastar.rdf.tree import Node
 from datastar.schemas.crosswalks.extents import enclosing_period, enclosing_place
 from datastar.schemas.crosswalks.items import Item, earlier_selves, identity, matched, parts_of
+from datastar.schemas.crosswalks.lineage import ancestors_in
 from datastar.schemas.crosswalks.reader import FoundValue
 from datastar.schemas.crosswalks.rules import Alternatives, CrosswalkRule
 from datastar.schemas.crosswalks.values import ValueWriter
 from datastar.schemas.crosswalks.walker import reorder
-from datastar.schemas.facts import Facts, Party, Period, Place
+from datastar.schemas.facts import Facts, Party, Period, Place, Taxon
 
 
 class FactWriter(ValueWriter):
     def carry(self, before: Facts, after: Facts) -> None:
         self._carry_parts(self.root, self.crosswalk.rules, before, after)
 
+    def fill_blanks(self, owner: Node, all_rules: Sequence[Alternatives]) -> None:
+        """Give a new element the standard's own words for what is not known, and what holds of any such element."""
+        for rules in all_rules:
+            if rules[0].parts and self._lacks(owner, rules):
+                self.add_fixed(owner, rules[0].otherwise)
+            elif not rules[0].parts and (rules[-1].blank or rules[0].otherwise) and not self._is_said(owner, rules):
+                self.add_value(owner, rules, defaultdict(str))
+
+    def _lacks(self, owner: Node, rules: Alternatives) -> bool:
+        """Whether a list that has a stand-in for no items is without items."""
+        return bool(rules[0].otherwise) and not self.items(owner, tuple(rule for rule in rules if not rule.read_only))
+
+    def _is_said(self, owner: Node, rules: Alternatives) -> bool:
+        return any(self.text(node, rule) for rule in rules for node in self.found(owner, rule))
+
     def _carry_parts(self, owner: Node, all_rules: Sequence[Alternatives], before: Item, after: Item) -> None:
         old, new = parts_of(before), parts_of(after)
         for rules in all_rules:
+            if rules[0].inferred:
+                continue
             if not rules[0].parts:
                 self.carry_value(owner, rules, old, new)
             elif old[fact := rules[0].facts[0]] != new[fact]:
@@ -28,6 +47,8 @@ class FactWriter(ValueWriter):
 
     def _carry_list(self, owner: Node, rules: Alternatives, before: Sequence[Item], after: Sequence[Item]) -> None:
         found = self.items(owner, rules)
+        if after and self._lacks(owner, rules):
+            self.remove_fixed(owner, rules[0].otherwise)
         only = rules[0].only if len(found) < 2 else ""
         before, after = _reduced(before, only), _reduced(after, only)
         was = earlier_selves(after, before)
@@ -50,12 +71,15 @@ class FactWriter(ValueWriter):
                 standing[index] = self._carry_item(owner, rules, standing[index], earlier, item)
         if len(was) < len(after) or sorted(was, key=was.__getitem__) != sorted(was):
             reorder([_anchor(each) for each in standing if each])
+        if self._lacks(owner, rules):
+            self.add_fixed(owner, rules[0].otherwise)
 
     def _carry_item(
         self, owner: Node, rules: Alternatives, found: FoundValue | None, before: Item, after: Item
     ) -> FoundValue | None:
         rule = _best(rules, after)
-        if found and found.rule is not rule and not _fits(found.rule, after):
+        has_moved = isinstance(before, Taxon) and isinstance(after, Taxon) and before.lineage != after.lineage
+        if found and ((found.rule is not rule and not _fits(found.rule, after)) or (has_moved and rule.nested)):
             self._drop(found, owner)
             found = None
         if found is None:
@@ -74,17 +98,33 @@ class FactWriter(ValueWriter):
         if rule.group:
             parent = self._group(owner, rule, item)
             node = self.make(parent, route.steps[-1:], fresh=0) if parent else None
+        elif rule.nested and isinstance(item, Taxon):
+            node = self._nest(owner, rule, item)
         else:
             node = self.make(owner, route.steps, fresh=route.repeated)
         if node is None:
             return None
         found = FoundValue(node, rule, item)
         self._carry_parts(node, rule.parts, type(item)(), item)
+        for rules in rule.parts:  # A notation may spell something even of an item that says nothing.
+            if not rules[0].facts and rules[0].spell(parts_of(type(item)())) == rules[0].spell(parts_of(item)) != "":
+                self.add_value(node, rules, parts_of(item))
         if self.item(node, rule) is None:
             self._remove(found, owner)
             return None
+        self.fill_blanks(node, rule.parts)
+        self.add_fixed(node, rule.start)
         _link_authority(node, type(item)(), item)
         return found
+
+    def _nest(self, owner: Node, rule: CrosswalkRule, taxon: Taxon) -> Node | None:
+        """Make a taxon's element, inside one for each taxon of its lineage."""
+        node = self.make(owner, rule.route.steps, fresh=rule.route.repeated)
+        for ancestor in ancestors_in(taxon.lineage):
+            if node:
+                self._carry_parts(node, rule.parts, Taxon(), ancestor)
+                node = self.make(node, rule.route.steps[-1:], fresh=0)
+        return node
 
     def _group(self, owner: Node, rule: CrosswalkRule, item: Item) -> Node | None:
         """The parent for an item, which it shares with those that agree on the grouping part."""
@@ -94,7 +134,7 @@ class FactWriter(ValueWriter):
             stated = self.stated(parent, (rule.group,))
             if (stated.text if stated else "") == rule.group.spell(parts):
                 return parent
-        if made := self.make(owner, steps, fresh=len(steps) - 1):
+        if made := self.make(owner, steps, fresh=min(rule.route.repeated, len(steps) - 1)):
             self.add_value(made, (rule.group,), parts)
         return made
 
@@ -110,13 +150,20 @@ class FactWriter(ValueWriter):
 
     def _drop(self, found: FoundValue, owner: Node) -> None:
         if found.rule.keep:
-            known = set(_texts(found.item)) | {""}
+            known = {*_texts(found.item), *_written(found.rule, found.item), ""}
             if any(" ".join(node.own_text.split()) not in known for node in found.node.walk()):
                 return
         self._remove(found, owner)
 
     def _remove(self, found: FoundValue, owner: Node) -> None:
-        node, parent = found.node, found.node.parent
+        node, rule = found.node, found.rule
+        if rule.start and len(self.found(owner, rule)) == 1:
+            self.remove_fixed(node, [each for each in rule.start if each.route.steps[:1] == (("..",),)])
+        while (
+            rule.nested and node.parent and node.parent.link == node.link and len(node.parent.children(node.name)) == 1
+        ):
+            node = node.parent
+        parent = node.parent
         last_of_group = found.rule.group and parent and len(parent.children(node.name)) == 1
         self.remove(parent if parent and last_of_group else node, owner)
 
@@ -177,3 +224,14 @@ def _texts(item: Item) -> Iterator[str]:
             yield value
         else:
             yield from (text for below in value for text in _texts(below))
+
+
+def _written(rule: CrosswalkRule, item: Item) -> Iterator[str]:
+    """List the texts that the crosswalk itself writes for an item."""
+    parts = parts_of(item)
+    yield from (each.value for each in rule.start)
+    for each in (each for rules in rule.parts for each in rules):
+        if each.parts:
+            yield from (text for below in parts[each.facts[0]] for text in _written(each, below))
+        else:
+            yield from (each.spell(parts), each.blank, *(fixed.value for fixed in each.start))

@@ -1,12 +1,16 @@
 """Labels and help, from an XSD's annotations."""
 
+import re
 from typing import Any
 
 from lxml import etree
 
+from datastar.rdf.names import in_words
 from datastar.schemas.definitions import Definition, package_folder
 from datastar.schemas.includes import XS
 from datastar.schemas.parser import parse_xml
+
+_HEADING_WORDS = 7
 
 
 class Documentation:
@@ -27,6 +31,15 @@ class Documentation:
     def help(self, *components: Any) -> str:
         return self._first(self._definition.help_path, components)
 
+    def written_out(self, name: str, *components: Any) -> str:
+        """Give the heading or first phrase of the documentation, if the name is an abbreviation of it."""
+        for annotation in (self._annotation(component) for component in components if component is not None):
+            first = next(filter(str.strip, annotation.itertext()), "") if annotation is not None else ""
+            heading = " ".join(re.split(r"[.:(\n]| - ", first.strip())[0].split())
+            if len(heading.split()) <= _HEADING_WORDS and _abbreviates(in_words(name), heading):
+                return heading[0].upper() + heading[1:]
+        return ""
+
     def _first(self, xpath: str, components: tuple[Any, ...]) -> str:
         annotations = (self._annotation(component) for component in components if xpath and component is not None)
         texts = (str(found.xpath(f"normalize-space({xpath})")) for found in annotations if found is not None)
@@ -41,6 +54,15 @@ class Documentation:
         if element not in self._copies:
             self._copies[element] = _copied(element)
         return self._copies[element]
+
+
+def _abbreviates(name: str, heading: str) -> bool:
+    """Whether most of the name's words are the heading's, with letters lost: "Stdy dscr", "Study Description"."""
+    words, whole = name.lower().split(), re.findall(r"\w+", heading.lower())
+    starts = [" ".join(whole[at:]) for at in range(len(whole))]
+    short = [word for word in words if word not in whole and f"{word}s" not in whole]
+    found = [word for word in words if any(re.match(".*?".join(map(re.escape, word)), start) for start in starts)]
+    return bool(set(short) & set(found)) and len(found) * 2 >= len(words)
 
 
 def _copied(element: Any) -> etree._Element:

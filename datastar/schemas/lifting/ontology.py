@@ -109,8 +109,9 @@ class _Lifter:
         if not element.type.is_complex():
             item = constraints(element.type, self._out, element.fixed)
         least, most = model.counts(name)
+        member = {DS.substitute: TRUE if element.substitution_group else None}
         counts = {SH.minCount: number(least or None), SH.maxCount: number(most)}
-        return {SH.path: self._path(name), **counts, **item, **self._described(name, element)}
+        return {SH.path: self._path(name), **counts, **item, **member, **self._described(name, element)}
 
     def _attribute(self, attribute: Any) -> Said | None:
         name = self._structure.vocabulary.attribute_name(attribute.name)
@@ -125,9 +126,12 @@ class _Lifter:
 
     def _described(self, name: str, declaration: Any) -> Said:
         sources = (declaration, declaration.ref, declaration.type) if not name.startswith("xml:") else ()
+        label, help_text = self._documentation.label(*sources), self._documentation.help(*sources)
+        if not label and (label := self._documentation.written_out(name, *sources)):
+            help_text = help_text.removeprefix(label).lstrip(" .:").removeprefix("Description ")
         return {
-            SH.name: words(self._documentation.label(*sources)) or _label(name),
-            SH.description: words(self._documentation.help(*sources)),
+            SH.name: words(label) or _label(name),
+            SH.description: words(help_text),
             SH.defaultValue: words(declaration.fixed or declaration.default),
         }
 

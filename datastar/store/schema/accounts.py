@@ -15,6 +15,8 @@ users = Table(
     Column("email", Text, nullable=False),
     Column("active", Boolean, nullable=False),
     Column("password", Text, nullable=False),
+    Column("orcid", Text, nullable=False, server_default=""),
+    Column("ror", Text, nullable=False, server_default=""),
 )
 
 groups = Table(

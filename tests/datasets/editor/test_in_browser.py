@@ -21,7 +21,8 @@ def save(page):
 
 
 def box(page, name):
-    return page.get_by_role("textbox", name=name, exact=True)
+    """A box that has suggestions is a combobox."""
+    return page.get_by_role("textbox", name=name, exact=True).or_(page.get_by_role("combobox", name=name, exact=True))
 
 
 def test_sara_creates_describes_and_shares_a_dataset_and_a_colleague_downloads_valid_eml(browse, person):
@@ -115,7 +116,7 @@ def test_switches_the_map_pickers_and_a_lost_connection(browse, services, person
     box(page, "Paragraph").fill("CO2")
     page.keyboard.press("Shift+ArrowLeft")
     page.get_by_role("button", name="Subscript").click()
-    expect(page.locator(".f-preview sub")).to_have_text("2")
+    expect(page.locator(".f-rich sub")).to_have_text("2")
     page.get_by_role("button", name="Remove: Step").first.click()
     page.get_by_role("button", name="Undo").click()
     page.get_by_role("button", name="Remove: Step").nth(1).click()

@@ -109,7 +109,7 @@ def test_a_reference_is_copied_as_what_it_refers_to(services, client, load, pers
 
 
 def test_changes_in_the_origin_are_offered_and_only_the_ticked_are_made(services, client, person, origin, copy):
-    sara, email, organisation = client("sara"), "Creator 2 › Email", "Creator 2 › Organisation"
+    sara, email, organisation = client("sara"), "Creator “Hopper” › Email", "Creator “Hopper” › Organisation"
     Editor(sara, copy, "people").reuse("Creator", "hopper").save().type("Given name", "G.", 1).save()
     assert synchronise(sara, copy) == {}
     Editor(client("colleague"), origin, "people").type("Organisation", "Yale").type("Email", "h@example.org").save()
@@ -168,7 +168,7 @@ def test_a_heading_is_copied_and_a_change_of_it_is_offered(services, client, cop
     ]
     assert [found.id for found in services.get(Records).find(SYSTEM, "snapshot", f"/authorities/{made.id}")] == [copy]
     catalogue.save(SYSTEM, made.id, heading("Clemens, Mark"), seen=None, why="Change")
-    assert list(synchronise(sara, copy, ["Creator 2 › Surname"])) == ["Set of keywords"]
+    assert list(synchronise(sara, copy, ["Creator “Twain” › Surname"])) == ["Set of keywords"]
     assert texts(services, copy, "//surName/text()") == ["Byron", "Clemens"]
 
 
@@ -181,7 +181,7 @@ def test_after_a_merge_the_survivor_is_offered(services, client, copy):
     editor.type("Organisation", "Own").save()
     services.get(Merges).merge(SYSTEM, loser.id, survivor.id)
     assert texts(services, copy, "//givenName/text()") == ["Ada", "M."]
-    assert synchronise(sara, copy, ["Creator 2 › Given name"]) == {}
+    assert synchronise(sara, copy, ["Creator “Twain” › Given name"]) == {}
     assert texts(services, copy, "//givenName/text()") == ["Ada", "Mark"]
 
 
@@ -192,6 +192,6 @@ def test_a_whole_copy_follows_its_origin(services, client, person, origin):
     Editor(sara, copy, "coverage").type("West", "-1").save()
     Editor(client("colleague"), origin, "coverage").type("North", "5").save()
     Editor(client("colleague"), origin).type("Title", "Okapi study").save()
-    left = synchronise(sara, copy, ["Place › Bounding box › North"])
+    left = synchronise(sara, copy, ["Place “Lake” › Bounding box › North"])
     assert left == {"Title": "Title In this dataset My own Now in the origin Okapi study"}
     assert texts(services, copy, "//boundingCoordinates/*/text()") == ["-1", "2", "5", "3"]

@@ -21,8 +21,8 @@ WEIR = """<dataTable><entityName>fish.csv</entityName><attributeList>
 <nominal><nonNumericDomain><enumeratedDomain>
 <codeDefinition><code>a</code><definition>Adult</definition></codeDefinition>
 <codeDefinition><code>j</code><definition>Young</definition></codeDefinition></enumeratedDomain>
-</nonNumericDomain></nominal>
-</measurementScale></attribute><attribute><attributeName>length</attributeName><attributeLabel>Fork length</attributeLabel>
+</nonNumericDomain></nominal></measurementScale></attribute>
+<attribute><attributeName>length</attributeName><attributeLabel>Fork length</attributeLabel>
 <attributeDefinition>Snout to fork</attributeDefinition></attribute></attributeList></dataTable></dataset>"""
 GRID = "@data-grid"
 TYPED = {"definition-0": "Life stage", "code0-0": "Adult", "definition-2": "Clutch", "unit-2": "eggs per nest"}

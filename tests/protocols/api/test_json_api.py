@@ -115,3 +115,43 @@ def test_requests_are_limited_by_the_minute(monkeypatch, request):
     answers = [visitor.get("/api/v1/") for _ in range(3)]
     assert [answer.status_code for answer in answers] == [200, 200, 429]
     assert 0 < int(answers[2].headers["Retry-After"]) <= 61
+
+
+def test_facts_go_back_as_they_came_and_what_is_not_named_stays(api, load, run_jobs):
+    sara, (name,) = api("sara"), load(authority(1, "Vidal, Ona"))
+    dataset = sara.post("/datasets", json={"title": "Depth", "destination": "knb", "agreed": True}).json()["id"]
+    sara.put(f"/datasets/{dataset}/files/depth.csv", content=b"site,depth\nA,1.50\nB,2\nA,NA\n")
+    before_reading = {"If-Match": sara.get(f"/records/{dataset}").headers["ETag"]}
+    run_jobs()
+
+    def patch(headers=ANY, **facts):
+        return sara.patch(f"/datasets/{dataset}", json=facts, headers=headers)
+
+    depth = {
+        "name": "depth",
+        "definition": "Of the water",
+        "unit": "m",
+        "missing": [{"value": "NA", "definition": "Dry"}],
+    }
+    assert patch(before_reading, tables=[{"name": "depth.csv", "columns": [depth]}]).status_code == 200
+    assert patch(before_reading, abstract="Too late.").status_code == 412
+    whole = sara.get(f"/records/{dataset}").json()
+    site, depth = (facts := whole["dataset"]["facts"])["tables"][0]["columns"]
+    assert (site["name"], depth["unit"], depth["maximum"], depth["missing"][0]["definition"]) == (
+        "site",
+        "meter",
+        "2",
+        "Dry",
+    )
+    assert patch(**facts).json()["revision"] == whole["revision"]
+
+    for given in (name.id, f"http://127.0.0.1:8000/authorities/{name.id}"):
+        own, linked = patch(creators=[{"surname": "Owner"}, {"authority": given}]).json()["dataset"]["facts"][
+            "creators"
+        ]
+        assert (own["email"], linked["surname"]) == ("sara@example.org", "Vidal")
+    refused = [
+        patch(creators=[{"authority": "a99"}]),
+        patch(tables=[{"name": "depth.csv", "columns": [{"name": "x", "unit": "m"}]}]),
+    ]
+    assert [each.status_code for each in refused] == [400, 400]

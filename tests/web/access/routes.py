@@ -82,6 +82,8 @@ ADMINISTRATION = [
     *page(ADMIN, "/admin/outside-files", enabled="{outside_file}"),
     *page(ADMIN, "/admin/erasures?id={twin}", reason="A mistake", certain="yes"),
     *page(ADMIN, "/admin/standards", name="note{n}", root="note", files=("note.xsd", "{xsd}")),
+    *gets(ADMIN, "/admin/standards/{standard}"),
+    Call(ADMIN, "POST /admin/standards/{standard}", {"sample": ("note.xml", "<note/>")}, saves=False),
 ]
 
 DATASETS = [
@@ -125,9 +127,12 @@ FILES = [
     Call(EDIT, f"POST {D}/files", {"file": ("sent.bin", "{n}")}),
     Call(EDIT, f"PUT {D}/files/{{spare_file}}", body="{n}"),
     Call(EDIT, f"POST {D}/files/{{spare_file}}"),
+    *gets(LOGIN, "/lookups/licences"),
+    Call(LOGIN, "POST /forms/markdown", {"text": "*a*"}, saves=False),
+    Call(EDIT, f"POST {D}/edit/answer", {"field": "attributeDefinition", "text": "Counted"}, saves=False),
     *gets(VIEW, f"{D}/columns/0", f"{D}/dictionary.csv", f"{D}/dictionary.xlsx"),
     Call(EDIT, f"POST {D}/columns/0", "grid_form"),
-    Call(EDIT, f"POST {D}/dictionary", {"dictionary": ("d.csv", "table,column,definition\n{table},,Plots\n")}),
+    Call(EDIT, f"POST {D}/dictionary", {"dictionary": ("d.csv", "table,column,definition\n{table},,Plots {n}\n")}),
     Call(EDIT, f"POST {T}", "grid_form"),
     Call(EDIT, f"POST {T}/reading", {"header_line": "1"}),
     Call(EDIT, f"POST {T}/following", saves=False),

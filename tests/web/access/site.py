@@ -281,6 +281,12 @@ class Site:
         return name
 
     @property
+    def standard(self):
+        form = {"name": (name := f"note{self.n}"), "root": "note", "files": ("note.xsd", self.xsd)}
+        self.send(Call(LOGIN, "POST /admin/standards", form), "admin")
+        return name
+
+    @property
     def batch(self):
         return next(self.get(Imports).run(SYSTEM, io.BytesIO(authority(f"b{self.n}", "New").encode()), "test")).batch
 

@@ -1,26 +1,26 @@
 """Staging a dataset: its facts, files and access."""
 
-from typing import Annotated, Literal
+from codecs import BOM_UTF8
+from typing import Annotated, Literal, get_type_hints
 
 from flask import Response, request
-from msgspec import UNSET, Meta, Struct, UnsetType
-from msgspec.structs import asdict
+from msgspec import UNSET, Meta, Struct, UnsetType, defstruct, json
 
 from datastar.accounts.caller import group_iri, user_iri
 from datastar.datasets.creation import DatasetCreator, NewDataset
+from datastar.datasets.data.service import DatasetData
+from datastar.datasets.data.shapes import DatasetFacts
 from datastar.datasets.files import views as file_pages
 from datastar.datasets.files.entities import DataFile, files
 from datastar.datasets.files.service import Files
 from datastar.datasets.plans import Plan
 from datastar.datasets.service import Datasets
-from datastar.protocols.api.views.operations import Upload, operation, with_headers
+from datastar.protocols.api.views.operations import Upload, based_on, operation, with_headers
 from datastar.protocols.api.views.records import Detailed, created, read
 from datastar.protocols.api.views.shapes import Level, Page, Paging, sliced
 from datastar.records.access import Access
 from datastar.records.service import Records
 from datastar.records.sharing import Sharing, review_links
-from datastar.schemas.facts import Keyword, Party, Period, Place
-from datastar.store.entries import Right
 from datastar.web.context import caller, service
 
 Grant = Literal["view", "download", "edit", "manage"]
@@ -36,22 +36,17 @@ class DatasetCreation(Struct, forbid_unknown_fields=True):
     public: Level = "title"
 
 
-class DatasetChange(Struct, forbid_unknown_fields=True):
-    """Only what is given changes, in every standard that the dataset carries."""
-
-    title: Annotated[str, Meta(min_length=1)] | UnsetType = UNSET
-    abstract: str | UnsetType = UNSET
-    purpose: str | UnsetType = UNSET
-    creators: tuple[Party, ...] | UnsetType = UNSET
-    contacts: tuple[Party, ...] | UnsetType = UNSET
-    publisher: str | UnsetType = UNSET
-    published: str | UnsetType = UNSET
-    keywords: tuple[Keyword, ...] | UnsetType = UNSET
-    places: tuple[Place, ...] | UnsetType = UNSET
-    periods: tuple[Period, ...] | UnsetType = UNSET
-    rights: str | UnsetType = UNSET
-    destination: str | UnsetType = UNSET
-    target_date: str | UnsetType = UNSET
+DatasetChange = defstruct(
+    "DatasetChange",
+    [
+        ("title", Annotated[str, Meta(min_length=1)] | UnsetType, UNSET),
+        *((name, kind | UnsetType, UNSET) for name, kind in get_type_hints(DatasetFacts).items() if name != "title"),
+        *((name, str | UnsetType, UNSET) for name in ("destination", "target_date")),
+    ],
+    namespace={"__doc__": "Only what is named changes, in every standard that the dataset carries."},
+    module=__name__,
+    forbid_unknown_fields=True,
+)
 
 
 class File(Struct):
@@ -87,12 +82,11 @@ def create_dataset(body: DatasetCreation) -> Detailed:
 
 
 @operation("PATCH", "/datasets/<record_id>")
-def describe(record_id: str, body: DatasetChange, seen: int | None) -> Detailed:
-    """Change a dataset's facts or plans."""
-    given, datasets = {name: value for name, value in asdict(body).items() if value is not UNSET}, service(Datasets)
-    record = datasets.get(caller(), record_id, Right.EDIT)
-    plan = Plan(**{name: given.pop(name, value) for name, value in vars(Plan.of(record.graph)).items()})
-    datasets.set_facts(caller(), record_id, seen=seen or record.revision, plan=plan, **given)
+def describe(record_id: str, body: DatasetChange, seen: int | None) -> Detailed:  # type: ignore[valid-type]
+    """Change a dataset's facts or plans. It takes what reading the dataset gives as `facts`, or any part of that."""
+    # The typed body cannot tell a part that was left out from one that is to be emptied.
+    given = json.decode(request.get_data().removeprefix(BOM_UTF8))
+    service(DatasetData).change(caller(), record_id, given, based_on=based_on())
     return read(record_id)
 
 

@@ -6,12 +6,12 @@ from functools import wraps
 from typing import IO, Any, TypeVar, get_type_hints
 
 import msgspec
-from flask import Response, after_this_request, current_app, request
+from flask import Response, after_this_request, current_app, g, request
 from werkzeug.exceptions import PreconditionFailed, PreconditionRequired
 
 from datastar.errors import Conflict, Invalid
 from datastar.i18n import _
-from datastar.records.service import Records
+from datastar.records.service import Records, attempts
 from datastar.store.entries import Right
 from datastar.web.context import caller, service
 from datastar.web.security import MachineInterface, takes_uploads
@@ -81,8 +81,7 @@ def with_headers(**headers: str) -> None:
 def _call(handler: Callable[..., object], declared: Operation, arguments: dict[str, Any]) -> Response:
     if declared.method != "GET":
         caller().require_login()
-    if declared.conditional:
-        arguments["seen"] = _seen(arguments["record_id"])
+    seen = _seen(arguments["record_id"]) if declared.conditional else None
     try:
         if declared.query:
             arguments["query"] = msgspec.convert(request.args.to_dict(), declared.query, strict=False)
@@ -90,12 +89,7 @@ def _call(handler: Callable[..., object], declared: Operation, arguments: dict[s
             arguments["body"] = _body(declared.body)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise Invalid(str(error), field=str(error).partition("at `$.")[2].rstrip("`") or None) from error
-    try:
-        result = handler(**arguments)
-    except Conflict as error:
-        if arguments.get("seen") not in (None, declared.conditional and _current(arguments["record_id"])):
-            raise PreconditionFailed(str(error)) from error
-        raise
+    result = _conditionally(handler, arguments, seen) if declared.conditional else handler(**arguments)
     if isinstance(result, Response):
         return result
     return Response(
@@ -110,6 +104,27 @@ def _body(wanted: Any) -> object:
     return data if wanted is bytes else msgspec.json.decode(data.removeprefix(b"\xef\xbb\xbf"), type=wanted)
 
 
+def _conditionally(handler: Callable[..., object], arguments: dict[str, Any], seen: int | None) -> object:
+    """Call with the current revision, for as long as only background work has followed the one that was `seen`."""
+    record_id, g.based_on = arguments["record_id"], seen
+    for is_last in attempts():
+        current = _current(record_id)
+        if seen not in (None, current) and service(Records).is_edited_since(record_id, seen or 0):
+            raise PreconditionFailed(_("Someone else saved this record after you opened it."))
+        try:
+            return handler(**arguments, seen=seen and current)
+        except Conflict:
+            if is_last or _current(record_id) == current:
+                raise
+    raise AssertionError
+
+
+def based_on() -> int | None:
+    """Give the revision that the client read, which background work may have followed."""
+    revision: int | None = g.based_on
+    return revision
+
+
 def _current(record_id: str) -> int:
     return service(Records).summary(caller(), record_id, Right.EDIT).revision
 
@@ -120,9 +135,8 @@ def _seen(record_id: str) -> int | None:
         raise PreconditionRequired(_("Send the record's ETag in If-Match, so that no one's edit is overwritten."))
     if request.if_match.star_tag:
         return None
-    if not request.if_match.contains_weak(str(current)):
-        raise PreconditionFailed(_("Someone else saved this record after you opened it."))
-    return current
+    tags = (tag for tag in request.if_match.as_set(include_weak=True) if tag.isascii() and tag.isdecimal())
+    return max((int(tag) for tag in tags if len(tag) < 19 and int(tag) <= current), default=0)
 
 
 @blueprint.after_request

@@ -8,7 +8,9 @@ import msgspec
 from flask import Response, url_for
 from msgspec import Struct
 
-from datastar.datasets.metadata import MetadataDocuments, roots
+from datastar.datasets.data.service import DatasetData
+from datastar.datasets.data.shapes import DatasetFacts
+from datastar.datasets.metadata import roots
 from datastar.datasets.plans import Plan, published_as
 from datastar.errors import Finding, Unavailable
 from datastar.inputs import read_time
@@ -21,7 +23,6 @@ from datastar.records.importers import ImportOutcome
 from datastar.records.imports import Imports
 from datastar.records.search import FACETS, Search, SearchQuery
 from datastar.records.service import Records
-from datastar.schemas.facts import Facts
 from datastar.store.entries import Right
 from datastar.web.context import caller, service
 
@@ -38,7 +39,7 @@ class SearchParameters(Paging):
 
 
 class DatasetDetails(Struct):
-    facts: Facts
+    facts: DatasetFacts
     standards: list[str]
     destination: str
     target_date: str
@@ -95,7 +96,7 @@ def read(record_id: str) -> Detailed:
     if record.right >= Right.VIEW:
         record = whole = records.get(caller(), record_id)
         if whole.kind == "dataset":
-            plan, facts = Plan.of(whole.graph), service(MetadataDocuments).facts(whole.graph)
+            plan, facts = Plan.of(whole.graph), service(DatasetData).facts(whole.graph)
             standards = list(roots(whole.graph))
             dataset = DatasetDetails(facts, standards, plan.destination, plan.target_date, published_as(whole.graph))
         for _record, content in exports.documents(exports.fitting([whole], "marc-json"), "marc-json", lambda *_: None):

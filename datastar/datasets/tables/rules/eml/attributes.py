@@ -8,6 +8,7 @@ from datastar.datasets.tables.rules.eml.units import declare_unit, read_unit
 from datastar.datasets.tables.rules.units import is_standard, unit_named
 from datastar.rdf.tree import Node
 from datastar.rdf.vocabulary import DS, XSD
+from datastar.schemas.crosswalks.domains import ANY_TEXT
 from datastar.schemas.crosswalks.walker import reorder
 from datastar.schemas.standard import standard_of
 
@@ -131,7 +132,7 @@ def _retype(node: Node, before: Attribute, after: Attribute) -> None:
     if after.type in NUMERIC:
         put_text(resolved(scale.ensure("numericDomain")), "numberType", after.type)
     elif after.type == "text":
-        put_text(scale, "nonNumericDomain/textDomain/definition", "Any text")
+        put_text(scale, "nonNumericDomain/textDomain/definition", ANY_TEXT)
 
 
 def _write_scale(scale: Node, before: Attribute, after: Attribute) -> None:
