@@ -24,7 +24,7 @@ from datastar.datasets.plans import Plan
 from datastar.datasets.service import Datasets
 from datastar.datasets.tables.dictionaries import Dictionaries
 from datastar.datasets.tables.task import DescribeTablesTask
-from datastar.deposit.model import DepositRequest
+from datastar.deposit.model import FAILED, DepositRequest
 from datastar.deposit.requests import NotReady
 from datastar.deposit.service import Deposits
 from datastar.errors import Invalid, Unavailable
@@ -168,7 +168,7 @@ class Repository:
             raise Invalid(
                 " ".join([str(error), *(f"{each.place}: {each.message}" for each in error.missing)])
             ) from error
-        if not deposit.finished:
+        if not deposit.finished or deposit.state == FAILED:
             raise Unavailable(deposit.message)
         return deposit.identifier
 

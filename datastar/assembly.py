@@ -16,6 +16,7 @@ from datastar.store.derived import is_filled
 from datastar.store.files import FileStore, open_file_store
 from datastar.store.log import Linker
 from datastar.store.schema.erasures import BEGUN, erasures
+from datastar.store.vault import Vault
 
 
 def _unseen(_title: str) -> AbstractContextManager[Report]:
@@ -27,7 +28,9 @@ def assemble(folder: Path, *, serving_at: str = "", progress_bar: ProgressBar = 
     settings = load_settings(folder, serving_at=serving_at)
     services = Services()
     services.provide(Settings, lambda: settings)
-    services.provide(FileStore, lambda: open_file_store(settings.folder / "files", settings.fedora_url))
+    services.provide(
+        FileStore, lambda: open_file_store(settings.folder / "files", settings.fedora_url, settings.fedora_proxy)
+    )
     services.provide(Linker, lambda: services.get(features("linker")[-1]))
     services.provide(Kinds, lambda: Kinds(services, features("kinds")))
     services.provide(
@@ -37,6 +40,7 @@ def assemble(folder: Path, *, serving_at: str = "", progress_bar: ProgressBar = 
         with services.get(Database).read() as connection:
             filled = is_filled(connection)
             is_erasing = connection.execute(erasures.select().where(erasures.c.state == BEGUN)).first()
+        services.get(Vault).encrypt_plain()
         if not filled:
             services.get(Reindexer).refill(progress_bar)
         if is_erasing:

@@ -80,6 +80,7 @@ FEATURES = {
     "schedules": [
         "datastar.admin.erasure.service:FinishErasures",
         "datastar.catalogue.updates.harvest.task:HarvestSchedule",
+        "datastar.deposit.follow_up:FollowUp",
         "datastar.records.sharing:EmbargoSchedule",
     ],
     "commands": [
@@ -152,6 +153,7 @@ FEATURES = {
         "datastar.datasets.views.standards:blueprint",
         "datastar.deposit.views.deposits:blueprint",
         "datastar.deposit.views.destinations:blueprint",
+        "datastar.deposit.views.versions:blueprint",
         "datastar.protocols.api.views:blueprint",
         "datastar.protocols.oai.views:blueprint",
         "datastar.protocols.reconciliation.views:blueprint",

@@ -47,6 +47,7 @@ class Settings:
     open_store_update_url: str = _setting("", "Its update endpoint.")
     members_store_url: str = _setting("", "SPARQL query endpoint of the members' graph store. Empty: embedded.")
     members_store_update_url: str = _setting("", "Its update endpoint.")
+    fedora_proxy: str = _setting("", "A proxy for Fedora. Empty: none, whatever the environment says.")
     proxies: int = _setting(0, "How many reverse proxies stand in front, each adding X-Forwarded-For.")
     requests_per_minute: int = _setting(6000, "For each client of the machine interfaces. 0: no limit.")
     max_upload_gb: float = _setting(50.0, "The largest file that can be uploaded.")

@@ -59,8 +59,13 @@ class _Rest:
         return self.put(f"{path}/{uuid.uuid4()}".strip("/") if self._binaries.find(child) else child)
 
     def put(self, path: str) -> Response:
+        if self._binaries.is_ghost(path):
+            return _plain(f"Resource path {path} is an immutable resource.", 409)
         if request.mimetype in _RDF_TYPES and "NonRDFSource" not in request.headers.get("Link", ""):
-            return _plain("This stub keeps binaries only.", 501)
+            if request.get_data():
+                return _plain("This stub keeps binaries and empty containers only.", 501)
+            self._binaries.add_container(path)
+            return _plain(_url(path), 201, Location=_url(path))
         earlier = self._binaries.find(path) and self._existing(path)
         if request.if_match and not (earlier and request.if_match.contains(earlier.sha512)):
             abort(412)
@@ -75,6 +80,8 @@ class _Rest:
         return answer
 
     def get(self, path: str) -> Response:
+        if self._binaries.is_container(path):
+            return self.root()
         binary, content = self._existing(path), self._binaries.content(path)
         wanted = [part.split(";")[0].strip().lower() for part in request.headers.get("Want-Digest", "").split(",")]
         known = [algorithm for algorithm in wanted if algorithm in ALGORITHMS]

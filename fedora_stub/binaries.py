@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import threading
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import IO
 
 ALGORITHMS = {"sha": "sha1", "sha-1": "sha1", "sha-256": "sha256", "sha-512": "sha512", "md5": "md5"}
@@ -48,6 +48,16 @@ class Binaries:
             description = self.content(path).with_suffix(".json")
             return Binary(**json.loads(description.read_text())) if description.exists() else None
 
+    def is_container(self, path: str) -> bool:
+        return self.content(path).with_suffix(".container").exists()
+
+    def is_ghost(self, path: str) -> bool:
+        """Whether something was stored below a path that was never made."""
+        return self.content(path).with_suffix(".parent").exists() and not (self.is_container(path) or self.find(path))
+
+    def add_container(self, path: str) -> None:
+        self.content(path).with_suffix(".container").touch()
+
     def store(self, path: str, stream: IO[bytes], media_type: str, filename: str, claimed: dict[str, str]) -> Binary:
         with tempfile.TemporaryDirectory(dir=self._folder) as scratch:
             arriving = Path(scratch) / "content"
@@ -58,7 +68,11 @@ class Binaries:
                         raise DigestMismatch(f"Checksum mismatch: computed {actual}, expected {expected}")
                 binary = Binary(digest(file, "sha-512"), file.tell(), media_type, filename)
             with self._lock:
-                arriving.replace(self.content(path))
+                description = self.content(path).with_suffix(".json")
+                if not (description.exists() and json.loads(description.read_text())["sha512"] == binary.sha512):
+                    arriving.replace(self.content(path))
+                for above in PurePosixPath(path).parents[:-1]:
+                    self.content(str(above)).with_suffix(".parent").touch()
                 self._describe(path, binary)
         return binary
 

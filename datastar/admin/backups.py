@@ -3,7 +3,7 @@
 Beside the tables that `store.dump` writes, it has:
 
 files/SHA256        the content of every file that any revision names
-local/PATH          the settings, and the library's own rule files
+local/PATH          the settings, and the library's own rule files, with any password in them encrypted
 """
 
 import hashlib
@@ -18,6 +18,7 @@ import msgspec
 import sqlalchemy as sa
 
 from datastar.accounts.caller import Caller
+from datastar.admin.secret_lines import decrypt_lines, encrypt_lines
 from datastar.atomic import whole_file
 from datastar.datasets.files.stored import StoredFiles
 from datastar.errors import Conflict, Invalid, NotFound
@@ -34,6 +35,7 @@ from datastar.store.dump import read_tables, version_of, write_tables
 from datastar.store.files import FileStore
 from datastar.store.schema.accounts import users
 from datastar.store.schema.log import revisions
+from datastar.store.vault import DESTINATION_SECRETS, KEY_FILE, Vault
 
 _LOCAL_SUFFIXES = (".toml", ".ttl", ".xsd", ".rq", ".tsv", ".txt", ".md")
 _NOT_LOCAL = ("cache", "files", "graphs", "tmp", "imports")
@@ -42,7 +44,10 @@ _STORAGE_LINE = re.compile(rf"^(?=\s*({'|'.join(STORAGE_SETTINGS)})\s*=)", re.MU
 
 
 class Backups:
-    def __init__(self, database: Database, files: FileStore, stored_files: StoredFiles, settings: Settings) -> None:
+    def __init__(
+        self, database: Database, files: FileStore, stored_files: StoredFiles, settings: Settings, vault: Vault
+    ) -> None:
+        self._vault = vault
         self._database = database
         self._files = files
         self._stored_files = stored_files
@@ -68,7 +73,7 @@ class Backups:
                 except NotFound:
                     missing.append(f"The file {checksum} is missing from the file store, and so from the backup.")
             for local in self._local_files():
-                archive.writestr(f"local/{local.relative_to(self._folder).as_posix()}", local.read_bytes())
+                archive.writestr(f"local/{local.relative_to(self._folder).as_posix()}", self._without_secrets(local))
         return missing
 
     def restore(self, caller: Caller, path: Path) -> list[str]:
@@ -98,6 +103,20 @@ class Backups:
         note_format(self._folder)
         return altered
 
+    def secrets_to_enter(self) -> list[str]:
+        """Say, after a restore, which passwords and tokens cannot be read with the key that is here."""
+        places = [f"the destination {name}" for name in self._vault.unreadable(DESTINATION_SECRETS)]
+        for path in self._folder.glob("*.toml"):
+            places += [f"{key} in {path.name}" for key in decrypt_lines(decode(path.read_bytes())[0], self._vault)[1]]
+        return [f"Without the original's {KEY_FILE}, enter the password or token again for {each}." for each in places]
+
+    def _without_secrets(self, path: Path) -> bytes:
+        content = path.read_bytes()
+        if path.suffix != ".toml" or path.parent != self._folder:
+            return content
+        text = decode(content)[0]
+        return content if (safe := encrypt_lines(text, self._vault)) == text else safe.encode()
+
     def _copy_out(self, checksum: str, archive: zipfile.ZipFile) -> str:
         """Returns the checksum of what was copied."""
         chunks, digest = self._files.read(checksum), hashlib.sha256()
@@ -118,6 +137,8 @@ class Backups:
         path = self._folder / name
         if not path.resolve().is_relative_to(self._folder.resolve()) or path.suffix not in _LOCAL_SUFFIXES:
             raise zipfile.BadZipFile(f"{name} is not a file of a data folder")
+        if b"# Encrypted in the backup" in content:
+            content = decrypt_lines(decode(content)[0], self._vault)[0].encode()
         if str(name) == FILE_NAME:
             if not is_untouched(path):
                 return  # Someone has said where this repository is to live.

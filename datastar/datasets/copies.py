@@ -32,7 +32,7 @@ class Copies:
         graph = Graph({node: graph.nodes[node] for node in graph.below(SELF) if node in graph.nodes})
         self._metadata.write(graph, identifiers=(), published="")
         for tree in self._metadata.all(graph).values():
-            self._metadata.crosswalks.forget_identity(tree)
+            self._metadata.crosswalks.set_identity(tree, "")
             self._metadata.start(tree)
             snapshots.mark(graph, tree.iri, self._origins.seal(origin, tree.iri))
         return graph

@@ -20,11 +20,19 @@ from datastar.inputs import edited_text
 from datastar.practice import practice_path
 from datastar.settings import Settings
 from datastar.store.configuration import Configuration
+from datastar.store.vault import DESTINATION_SECRETS, Vault
 
 FILE_NAME = "destinations.toml"
 MAX_SECRET_LENGTH = 8000
 MAX_TIMEOUT_SECONDS = 86400
-METHODS = {"dataone": N_("DataONE"), "sword": N_("SWORD v2"), "package": N_("A package to submit by hand")}
+METHODS = {
+    "dataone": N_("DataONE"),
+    "sword": N_("SWORD v2"),
+    "invenio": N_("Zenodo or InvenioRDM"),
+    "dataverse": N_("Dataverse"),
+    "datacite": N_("Published here, with a DOI from DataCite"),
+    "package": N_("A package to submit by hand"),
+}
 REQUIRABLE = {
     "title": N_("Title"),
     "creators": N_("Creators"),
@@ -32,7 +40,7 @@ REQUIRABLE = {
     "keywords": N_("Keywords"),
     "rights": N_("Terms of use"),
 }
-_SECTION, _SECRETS = "destinations", "destination-secrets"
+_SECTION = "destinations"
 _REMOVED = b"null"
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
 
@@ -42,33 +50,50 @@ class Destination(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
     label: str
     standards: tuple[str, ...]
-    method: Literal["dataone", "sword", "package"]
+    method: Literal["dataone", "sword", "invenio", "dataverse", "datacite", "package"]
     url: str = ""
     username: str = ""
     subject: str = ""
-    dialect: Literal["", "dataverse"] = ""
+    dialect: Literal["", "dataverse", "edi"] = ""
     requires: tuple[str, ...] = ()
     instructions: str = ""
     timeout: Annotated[float, msgspec.Meta(gt=0, le=MAX_TIMEOUT_SECONDS)] = 300
     needs_approval: bool = False
+    enabled: bool = True
+    sandbox: bool = False
+    publisher: str = ""
+    community: str = ""
+    prefix: str = ""
+    max_gb: Annotated[float, msgspec.Meta(ge=0)] = 0
 
     @property
     def is_set_up(self) -> bool:
-        return self.method == "package" or bool(self.url)
+        return self.method == "package" or bool(self.url and self.enabled)
+
+    @property
+    def takes_own_token(self) -> bool:
+        """Whether a researcher can deposit in their own name, even while the destination is off."""
+        return bool(self.url) and (self.method in ("dataone", "invenio") or self.is_dataverse)
+
+    @property
+    def takes_embargo(self) -> bool:
+        return self.method in ("invenio", "dataverse", "datacite")
 
     @property
     def required(self) -> tuple[str, ...]:
-        inherent = ("title", "creators", "abstract") if self.is_dataverse else ()
+        inherent: tuple[str, ...] = ("title", "creators") if self.method in ("invenio", "datacite") else ()
+        inherent = ("title", "creators", "abstract") if self.is_dataverse else inherent
         return tuple(dict.fromkeys((*inherent, *self.requires)))
 
     @property
     def usable(self) -> "Destination":
-        """Until it has an address, any destination can be given a package by hand."""
+        """Until it is set up, any destination can be given a package by hand."""
         return self if self.is_set_up else msgspec.structs.replace(self, method="package")
 
     @property
     def is_dataverse(self) -> bool:
-        return self.method == "sword" and (self.dialect == "dataverse" or "/api/data-deposit/" in self.url)
+        by_sword = self.dialect == "dataverse" or "/api/data-deposit/" in self.url
+        return self.method == "dataverse" or (self.method == "sword" and by_sword)
 
 
 class _Written(Destination, frozen=True, forbid_unknown_fields=True):
@@ -77,7 +102,8 @@ class _Written(Destination, frozen=True, forbid_unknown_fields=True):
 
 
 class Destinations:
-    def __init__(self, settings: Settings, configuration: Configuration, standards: Standards) -> None:
+    def __init__(self, settings: Settings, configuration: Configuration, standards: Standards, vault: Vault) -> None:
+        self._vault = vault
         self._folder = settings.folder
         self._configuration = configuration
         self._standards = standards
@@ -101,9 +127,13 @@ class Destinations:
     def secret(self, name: str) -> str:
         """The password or token. It is for the archive alone."""
         if name not in self.in_file():
-            return (self._configuration.get(_SECRETS, name) or b"").decode()
+            return self._vault.get(DESTINATION_SECRETS, name)
         written = self._written()[name]
         return checked_secret(written.secret or os.environ.get(written.secret_variable, ""))
+
+    def without_key(self) -> list[str]:
+        """Name the destinations whose stored secret was encrypted with a key that is not here."""
+        return self._vault.unreadable(DESTINATION_SECRETS)
 
     def put(self, caller: Caller, name: str, destination: Destination, secret: str | None = None) -> None:
         """Add or replace a destination. With no `secret` the stored one stays, unless the server changes."""
@@ -114,15 +144,15 @@ class Destinations:
         secret = secret and checked_secret(secret)
         before = self.all().get(name)
         if secret == "" or not before or origin(before.url) != origin(destination.url):
-            self._configuration.remove(_SECRETS, name)
+            self._vault.put(DESTINATION_SECRETS, name, "")
         self._configuration.put(_SECTION, name, msgspec.json.encode(destination))
         if secret:
-            self._configuration.put(_SECRETS, name, secret.encode())
+            self._vault.put(DESTINATION_SECRETS, name, secret)
 
     def remove(self, caller: Caller, name: str) -> None:
         self._require_changeable(caller, name)
         self.get(name)
-        self._configuration.remove(_SECRETS, name)
+        self._vault.put(DESTINATION_SECRETS, name, "")
         self._configuration.put(_SECTION, name, _REMOVED)
 
     def _require_changeable(self, caller: Caller, name: str) -> None:
@@ -179,11 +209,23 @@ def _check(name: str, destination: Destination) -> None:
         raise Invalid(_("A short name has up to 40 letters, digits, hyphens and underscores."), field="name")
     if not destination.label.strip():
         raise Invalid(_("Give the name that researchers will see."), field="label")
-    if not destination.standards:
+    if not destination.standards and destination.method not in ("invenio", "dataverse", "datacite"):
         raise Invalid(_("Choose at least one standard."), field="standards")
     if destination.url and not origin(destination.url):
         raise Invalid(_("The address starts with https:// and has no spaces, user name or password."), field="url")
     if not (destination.subject + destination.username).isprintable():
         raise Invalid(_("The user name and the subject are each one line of text."), field="username")
+    if (
+        destination.method == "datacite"
+        and destination.is_set_up
+        and not re.fullmatch(r"10\.\d{4,5}", destination.prefix)
+    ):
+        raise Invalid(_("Give the prefix of your DataCite account, such as 10.1234."), field="prefix")
+    if (
+        destination.method == "dataverse"
+        and destination.url
+        and not re.search(r"/dataverse/[\w-]+/?$", destination.url)
+    ):
+        raise Invalid(_("Give the collection's address, which ends in /dataverse/ and its alias."), field="url")
     if not set(destination.requires) <= set(REQUIRABLE):
         raise Invalid(_("A destination can require: %(names)s.", names=", ".join(REQUIRABLE)), field="requires")

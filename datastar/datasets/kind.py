@@ -14,16 +14,17 @@ from datastar.datasets.importer import KIND, match_term
 from datastar.datasets.links import DatasetLinks
 from datastar.datasets.metadata import MetadataDocuments, roots
 from datastar.datasets.outline import Outline
-from datastar.datasets.plans import Plan, published_as
+from datastar.datasets.plans import Plan
 from datastar.datasets.preview.cautions import Cautions
 from datastar.datasets.public_layer import described, with_files
+from datastar.datasets.publications import publications, published_as, set_publications
 from datastar.datasets.tables.rules.borrowing import COLUMN_TERM, column_key
 from datastar.errors import Finding
 from datastar.i18n import N_, _, first_few
 from datastar.rdf import ordering, snapshots
-from datastar.rdf.graph import SELF, Graph, Literal
+from datastar.rdf.graph import Graph, Literal
 from datastar.rdf.markup import XML_LITERAL
-from datastar.rdf.vocabulary import DS, RDF
+from datastar.rdf.vocabulary import RDF
 from datastar.records.access import LEVELS, Access
 from datastar.records.kinds import Description, ExportFormat, Kind, Reader
 from datastar.records.model import Record
@@ -118,9 +119,7 @@ class DatasetKind(Kind):
     def restored(self, old: Graph, current: Graph) -> Graph:
         """Going back to an earlier revision does not undo a publication."""
         graph = old.copy()
-        graph.remove(SELF, DS.publishedAs)
-        for identifier in published_as(current):
-            graph.add(SELF, DS.publishedAs, Literal(identifier))
+        set_publications(graph, publications(current))
         return graph
 
 

@@ -1,4 +1,4 @@
-"""Where a dataset is to be published and by when, and whether it has been."""
+"""Where a dataset is to be published and by when."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -27,11 +27,6 @@ class Plan:
 def a_year_ahead() -> str:
     now = date.fromisoformat(today())
     return now.replace(year=now.year + 1, day=min(now.day, 28) if now.month == 2 else now.day).isoformat()
-
-
-def published_as(graph: Graph) -> list[str]:
-    """The identifiers that archives have given the dataset."""
-    return graph.texts(SELF, DS.publishedAs)
 
 
 def _checked(text: str) -> str:

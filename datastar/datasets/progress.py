@@ -7,7 +7,8 @@ from datastar.datasets.editor.locator import FormLocator, Pointer
 from datastar.datasets.exports import DatasetExports
 from datastar.datasets.files.entities import files
 from datastar.datasets.metadata import BASIC, MetadataDocuments
-from datastar.datasets.plans import Plan, published_as
+from datastar.datasets.plans import Plan
+from datastar.datasets.publications import published_as
 from datastar.i18n import _, language
 from datastar.rdf.tree import Node
 from datastar.records.model import Record

@@ -21,6 +21,7 @@ RELATIONS = {
     "part-of": N_("Is part of"),
     "supplements": N_("Supplements"),
 }
+DATACITE_RELATIONS = dict(zip(RELATIONS, ("", "IsDerivedFrom", "Continues", "IsPartOf", "IsSupplementTo"), strict=True))
 
 
 @dataclass(frozen=True)

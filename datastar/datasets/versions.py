@@ -1,6 +1,7 @@
 """Whether a dataset has changed in what it says or holds."""
 
 from datastar.datasets.plans import Plan
+from datastar.datasets.publications import set_publications
 from datastar.rdf.graph import SELF, Graph
 from datastar.rdf.vocabulary import DCTERMS, DS
 
@@ -12,7 +13,7 @@ def same_content(one: Graph, other: Graph) -> bool:
 
 def _content(graph: Graph) -> Graph:
     content = graph.copy()
-    content.remove(SELF, DS.publishedAs)
+    set_publications(content, ())
     Plan().write(content)
     for node in content.subjects(DS.valuesAre):
         content.remove(node, DS.valuesAre)

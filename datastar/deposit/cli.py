@@ -22,12 +22,15 @@ _KEYS = ("destination", "revision", "state", "public", "identifier", "landing", 
     default=None,
     help="Whether anyone may have it at the archive. By default, only if anyone may download its files here.",
 )
-@click.option("--token-file", type=click.File("rb"), help="A file, or -, with a DataONE token of your own.")
+@click.option("--token-file", type=click.File("rb"), help="A file, or -, with a token of your own at the archive.")
 @click.option("--again", is_flag=True, help="Go on even though the archive may end up with a second item.")
 @click.option(
     "-o", "output", type=click.Path(dir_okay=False, path_type=Path), help="Write a package to submit by hand."
 )
-@click.option("--check", is_flag=True, help="Only list what is missing.")
+@click.option("--check", is_flag=True, help="Only list what is missing, or what the archive would refuse.")
+@click.option("--status", is_flag=True, help="Only ask the archive how the last deposit stands.")
+@click.option("--withdraw", type=int, metavar="VERSION", help="Only withdraw a version that was published here.")
+@click.option("--reason", default="", help="Why it is withdrawn, for its tombstone.")
 @click.option("--identifier", help="Only record the identifier that the archive gave the last deposit.")
 @click.option("--give-up", is_flag=True, help="Only give up the unfinished deposit.")
 @json_option
@@ -40,22 +43,28 @@ def publish(
     again: bool,
     output: Path | None,
     check: bool,
+    status: bool,
+    withdraw: int | None,
+    reason: str,
     identifier: str | None,
     give_up: bool,
     as_json: bool,
 ) -> None:
     """Deposit a dataset at an archive, and print its identifier. Run it again to resume."""
-    from datastar.deposit.model import PREPARED, DepositRequest
+    from datastar.deposit.model import FAILED, PREPARED, DepositRequest
+    from datastar.deposit.versions import Versions
     from datastar.inputs import decode
 
-    if check + give_up + (identifier is not None) > 1:
-        raise click.UsageError("Give only one of --check, --identifier and --give-up.")
+    if check + status + give_up + (identifier is not None) + (withdraw is not None) > 1:
+        raise click.UsageError("Give only one of --check, --status, --identifier, --withdraw and --give-up.")
+    token = decode(token_file.read(2**16))[0] if token_file else ""
     if check:
-        raise click.exceptions.Exit(0 if _check(dataset_id, destination, as_json) else 1)
-    if give_up or identifier is not None:
-        deposit = _amend(dataset_id, destination, identifier)
+        raise click.exceptions.Exit(0 if _check(dataset_id, destination, token, as_json) else 1)
+    if withdraw is not None:
+        deposit = service(Versions).withdraw(caller(), dataset_id, withdraw, reason)
+    elif status or give_up or identifier is not None:
+        deposit = _amend(dataset_id, destination, identifier, token if status else None)
     else:
-        token = decode(token_file.read(2**16))[0] if token_file else ""
         deposit = _deposit(dataset_id, DepositRequest(destination, public, token, again, by_hand=bool(output)))
     by_hand = deposit.state == PREPARED or (output and deposit.method == "package")
     written = _write_package(deposit, output) if by_hand else ""
@@ -65,15 +74,15 @@ def publish(
         print_json({"id": dataset_id, **{key: getattr(deposit, key) for key in _KEYS}, "package": written})
     elif written or deposit.identifier:
         click.echo(written or deposit.identifier)
-    raise click.exceptions.Exit(0 if deposit.finished else 1)
+    raise click.exceptions.Exit(0 if deposit.finished and deposit.state != FAILED else 1)
 
 
-def _check(dataset_id: str, destination: str, as_json: bool) -> bool:
+def _check(dataset_id: str, destination: str, token: str, as_json: bool) -> bool:
     from datastar.datasets.preview.cautions import LABELS, Cautions
     from datastar.datasets.service import Datasets
     from datastar.deposit.service import Deposits
 
-    found = service(Deposits).readiness(caller(), dataset_id, destination)
+    found = service(Deposits).ask_readiness(caller(), dataset_id, destination, token)
     lines = [("error", item.place, item.message) for item in found.missing]
     lines += [("warning", item.place, item.message) for item in found.advice]
     unseen = service(Cautions).unseen(service(Datasets).get(caller(), dataset_id).graph)
@@ -105,7 +114,7 @@ def _deposit(dataset_id: str, order: "DepositRequest") -> "Deposit":
     except Invalid as error:
         option = {"again": "--again", "public": "--public", "token": "--token-file"}.get(error.field or "")
         raise click.ClickException(f"{error} See {option}." if option else str(error)) from error
-    if before and before.finished and before.id == deposit.id:
+    if before and before.finished and (before.id, before.state) == (deposit.id, deposit.state):
         warn(f"{dataset_id}: nothing has changed since revision {deposit.revision}, so there is no new deposit.")
     elif not publishing.is_current(caller(), deposit):
         warn(f"{dataset_id}: this deposit is of revision {deposit.revision}. Later changes need another.")
@@ -129,12 +138,14 @@ def _watched(dataset_id: str, order: "DepositRequest") -> "Deposit":
         return service(Deposits).publish(caller(), dataset_id, order, Shown())
 
 
-def _amend(dataset_id: str, destination: str, identifier: str | None) -> "Deposit":
+def _amend(dataset_id: str, destination: str, identifier: str | None, token: str | None) -> "Deposit":
     from datastar.deposit.service import Deposits
 
     publishing = service(Deposits)
     if not (last := publishing.latest(caller(), dataset_id, destination)):
         raise click.ClickException(f"{dataset_id} has no deposit at {destination}.")
+    if token is not None:
+        return publishing.refresh(caller(), dataset_id, last.id, token)
     if identifier is None:
         return publishing.abandon(caller(), dataset_id, last.id)
     return publishing.record_identifier(caller(), dataset_id, last.id, identifier)
@@ -150,14 +161,18 @@ def _write_package(deposit: "Deposit", output: Path | None) -> str:
 
 
 def _remarks(deposit: "Deposit") -> list[str]:
-    from datastar.deposit.model import DEPOSITED, DRAFT, PREPARED, STOPPED, UNCERTAIN
+    from datastar.deposit.model import DEPOSITED, DRAFT, FAILED, IN_REVIEW, PREPARED, STOPPED, UNCERTAIN
 
     next_step = {
         STOPPED: "Run the same command to resume, or add --give-up.",
         UNCERTAIN: "Once you have looked in the archive, run the same command with --again.",
+        IN_REVIEW: "Ask again later with --status.",
+        FAILED: "Put it right, and run the same command again.",
         PREPARED: "Submit the package by hand, then record what the archive calls it with --identifier.",
     }.get(deposit.state, "")
     if deposit.state in (DEPOSITED, DRAFT) and deposit.method != "package":
         hidden = "It is NOT public at the archive. To make it so, add --public."
         next_step = "The description and the files are public at the archive." if deposit.public else hidden
+        if deposit.public and deposit.embargo and deposit.method in ("invenio", "dataverse", "datacite"):
+            next_step = f"The description is public at the archive, and the files will be on {deposit.embargo}."
     return [line for line in (deposit.message, next_step) if line]

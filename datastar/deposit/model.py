@@ -6,11 +6,12 @@ from typing import Any
 
 from datastar.errors import DataStarError
 from datastar.i18n import N_
-from datastar.records.access import Access
+from datastar.records.access import Access, today
 from datastar.store.entries import Right
 
 SENDING, STOPPED, UNCERTAIN = "sending", "stopped", "uncertain"
 PREPARED, DRAFT, DEPOSITED, ABANDONED = "prepared", "draft", "deposited", "abandoned"
+IN_REVIEW, FAILED, WITHDRAWN = "in_review", "failed", "withdrawn"
 UNFINISHED = (SENDING, STOPPED, UNCERTAIN)
 AGAIN = "again"  # A note: the user has looked in the archive, and wants a new item.
 ERASED_SINCE = "erased"  # A note: part of what was sent has been erased here.
@@ -20,7 +21,10 @@ STATE_LABELS = {
     UNCERTAIN: N_("Needs checking"),
     PREPARED: N_("Ready to submit by hand"),
     DRAFT: N_("Draft at the archive"),
+    IN_REVIEW: N_("In review at the archive"),
     DEPOSITED: N_("Deposited"),
+    FAILED: N_("Not accepted"),
+    WITHDRAWN: N_("Withdrawn"),
     ABANDONED: N_("Given up"),
 }
 
@@ -55,6 +59,16 @@ class Deposit:
     def finished(self) -> bool:
         return self.state not in UNFINISHED
 
+    @property
+    def has_arrived(self) -> bool:
+        return self.state in (DRAFT, IN_REVIEW, DEPOSITED)
+
+    @property
+    def embargo(self) -> str:
+        """The day until which the archive is to keep the files closed, while that is still to come."""
+        until = self.exposure.partition(" ")[2]
+        return until if until > today() else ""
+
 
 @dataclass(frozen=True)
 class DepositRequest:
@@ -65,16 +79,19 @@ class DepositRequest:
     token: str = field(default="", repr=False)
     again: bool = False  # The user knows that this may make a second item at the archive.
     seen: int | None = None
-    by_hand: bool = False  # A package will do, if the destination has no address.
+    by_hand: bool = False  # A package will do, if the destination is not set up.
 
 
 @dataclass(frozen=True)
 class DepositOutcome:
     state: str
-    identifier: str
-    landing: str
-    receipt: str
+    identifier: str = ""
+    landing: str = ""
+    receipt: str = ""
     message: str = ""
+    publisher: str = ""  # These three are for the citation, as far as the archive states them.
+    date: str = ""
+    version: str = ""
 
 
 def is_open(access: Access) -> bool:

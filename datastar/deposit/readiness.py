@@ -14,7 +14,12 @@ from datastar.datasets.quality.impossible import impossible_values
 from datastar.datasets.reuse.updates import SnapshotUpdates
 from datastar.datasets.review.service import APPROVE, Reviews
 from datastar.datasets.tables.reports import FileReport, FileReports, TableReport
-from datastar.errors import Finding
+from datastar.datasets.tables.rules import remarks
+from datastar.deposit.edi import edi_objections
+from datastar.deposit.method import Objection
+from datastar.deposit.methods import method_for
+from datastar.deposit.submission import SubmissionPackages
+from datastar.errors import Finding, Invalid
 from datastar.i18n import _, first_few
 from datastar.rdf.tree import Node
 from datastar.records.model import Record
@@ -58,7 +63,9 @@ class Checklist:
         synchronising: SnapshotUpdates,
         adviser: Adviser,
         reviews: Reviews,
+        submissions: SubmissionPackages,
     ) -> None:
+        self._submissions = submissions
         self._adviser = adviser
         self._reviews = reviews
         self._destinations = destinations
@@ -71,7 +78,7 @@ class Checklist:
     def check(self, caller: Caller, record: Record, name: str) -> Readiness:
         destination, reports = self._destinations.get(name), self._reports.all(caller, record.id)
         columns = list(_undescribed(reports))
-        missing = [] if destination.is_set_up else [_no_address()]
+        missing = [] if destination.is_set_up else [_not_set_up(destination)]
         for standard in destination.standards:
             missing += self._standard(record, standard, columns)
         missing += self._required(record, destination)
@@ -87,11 +94,41 @@ class Checklist:
             missing.append(ChecklistItem(_("A librarian's review"), message, "review"))
         advice = [*(item for item in columns if item not in missing), *_table_problems(reports)]
         advice += [*self._files(caller, record, reports), *self._stale(caller, record)]
+        if destination.dialect == "edi":
+            missing += _ragged_tables(reports)
+        for objection in self._objections(record, destination, is_valid=not Readiness(missing, []).to_do):
+            (missing if objection.stops else advice).append(self.item(record, objection))
         thin = [
             ChecklistItem(a.place, a.message, "field" if a.link else "files", a.link)
             for a in self._adviser.on(record.graph)
         ]
-        return Readiness(missing, [*advice, *thin])
+        return Readiness(missing, [item for item in (*advice, *thin) if item not in missing])
+
+    def item(self, record: Record, objection: Objection) -> ChecklistItem:
+        if not objection.fact:
+            return ChecklistItem(objection.place, objection.message, "files")
+        return ChecklistItem(objection.place, objection.message, "field", self._link(record, objection.fact))
+
+    def _link(self, record: Record, fact: str) -> dict[str, str]:
+        eml = self._metadata.all(record.graph).get(EML)
+        if fact != "packageId":
+            return self._places.link_to_fact(record.graph, fact)
+        return {"standard": EML, "node": eml.iri.lstrip("#"), "field": "@packageId"} if eml else {}
+
+    def _objections(self, record: Record, destination: Destination, *, is_valid: bool) -> list[Objection]:
+        """Check the archive's own rules on what it would be sent."""
+        if destination.method == "package" and destination.dialect != "edi":
+            return []
+        try:
+            submission = self._submissions.made_from(record, destination)
+        except Invalid:
+            if is_valid:
+                raise
+            return []  # A standard is still to be added, which is listed already.
+        if destination.method == "package":
+            return list(edi_objections(submission))
+        with method_for(destination) as method:
+            return list(method.objections(submission))
 
     def _standard(self, record: Record, name: str, columns: list[ChecklistItem]) -> list[ChecklistItem]:
         """A standard that the dataset does not carry is derived. It need only be added if that falls short."""
@@ -139,10 +176,24 @@ class Checklist:
             )
 
 
-def _no_address() -> ChecklistItem:
-    return ChecklistItem(
-        _("Destination"), _("An administrator has yet to give this archive's address."), "administrator"
-    )
+def _not_set_up(destination: Destination) -> ChecklistItem:
+    message = _("An administrator has yet to give this archive's address.")
+    if destination.takes_own_token:
+        message = _("Give a token of your own, or ask an administrator to switch this destination on.")
+    elif destination.url:
+        message = _("An administrator has yet to switch this destination on.")
+    return ChecklistItem(_("Destination"), message, "administrator")
+
+
+def _ragged_tables(reports: list[FileReport]) -> Iterator[ChecklistItem]:
+    for report in reports:
+        for table in report.tables:
+            if not table.table:
+                continue
+            messages = list(remarks.ragged_rows(table.table))
+            if len(table.attributes) != len(table.table.columns):
+                messages.append(_("The description has another number of columns than the file."))
+            yield from (ChecklistItem(report.file.name, each, "table", _table_link(report, table)) for each in messages)
 
 
 def _undescribed(reports: list[FileReport]) -> Iterator[ChecklistItem]:

@@ -13,11 +13,13 @@ from datastar.deposit.leases import Leases
 from datastar.deposit.model import (
     ABANDONED,
     AGAIN,
-    DEPOSITED,
     DRAFT,
+    FAILED,
+    IN_REVIEW,
     PREPARED,
     SENDING,
     UNCERTAIN,
+    WITHDRAWN,
     Deposit,
     DepositRequest,
     exposure,
@@ -49,10 +51,10 @@ def latest(deposits: list[Deposit], name: str) -> Deposit | None:
 
 def adds_an_item(deposits: list[Deposit], name: str, destination: Destination) -> bool:
     """Whether a new deposit would stand beside an earlier one, rather than supersede it."""
-    made = [each for each in deposits if each.destination == name and each.state in (DEPOSITED, DRAFT)]
+    made = [each for each in deposits if each.destination == name and each.has_arrived]
     if not made or destination.method == "package":
         return False
-    versions = destination.method == "dataone" or destination.is_dataverse
+    versions = destination.method != "sword" or destination.is_dataverse
     return made[0].url != destination.url or not (versions or made[0].state == DRAFT)
 
 
@@ -82,8 +84,8 @@ class DepositRequests:
         record = self._datasets.get(caller, dataset_id, Right.MANAGE)
         access, destination = self._sharing.access(caller, dataset_id), self._destinations.get(order.destination)
         token = checked_secret(order.token, "token")
-        if token and destination.method != "dataone":
-            raise Invalid(_("Only a DataONE destination takes a token of your own."), field="token")
+        if token and not destination.takes_own_token:
+            raise Invalid(_("This destination takes no token of your own."), field="token")
         if order.by_hand:
             destination = _by_hand(destination)
         deposits = self._deposit_store.of(dataset_id)
@@ -92,8 +94,15 @@ class DepositRequests:
             return self._resume(caller, last, order, access, token)
         public = is_open(access) if order.public is None else order.public
         open_enough = last and last.url == destination.url and (last.public >= public or last.method == "package")
-        if last and open_enough and self._submissions.is_current(last, record):
+        if (
+            last
+            and open_enough
+            and last.state not in (FAILED, WITHDRAWN)
+            and self._submissions.is_current(last, record)
+        ):
             return _as_it_is(last, order)
+        if last and last.state == IN_REVIEW and last.url == destination.url:
+            raise Conflict(_("The archive is still reviewing the last version. Send the next when it has decided."))
         self._check(caller, record, order, destination, token, public=public)
         if adds_an_item(deposits, order.destination, destination) and not order.again:
             message = _("The earlier deposit cannot be replaced, so this would be a second item. Confirm that first.")
@@ -121,11 +130,16 @@ class DepositRequests:
         if order.seen not in (None, record.revision):
             raise Conflict(_("The dataset has changed since you opened this page. Look it over, and publish again."))
         readiness = self._checklist.check(caller, record, order.destination)
-        if missing := readiness.to_do if order.by_hand else readiness.missing:
+        if missing := readiness.to_do if order.by_hand or token else readiness.missing:
             raise NotReady(missing)
+        secret = token or self._destinations.secret(order.destination)
+        if not secret and order.destination in self._destinations.without_key():
+            raise Invalid(_("The stored password or token cannot be read here. An administrator must enter it again."))
+        if not secret and destination.method in ("invenio", "dataverse"):
+            raise Invalid(_("Give your token. Your account at the archive has one to copy."), field="token")
         if destination.method != "dataone":
             return
-        rights_holder(destination, token or self._destinations.secret(order.destination), public=public)
+        rights_holder(destination, secret, public=public)
         # Metacat obeys the access rules inside an EML document, whatever the system metadata says.
         eml = None if public else self._metadata.all(record.graph).get(EML)
         if eml and any(n.name == "principal" and n.text.strip() == PUBLIC and _allows(n) for n in eml.walk()):

@@ -1,6 +1,6 @@
 """Deposits at archives. They are not in a dataset's graph, so a restore cannot lose one and a copy cannot take one."""
 
-from sqlalchemy import JSON, Boolean, Column, Float, Table, Text
+from sqlalchemy import JSON, Boolean, Column, Float, LargeBinary, Table, Text
 
 from datastar.store.schema import Key, Number, metadata
 
@@ -26,4 +26,13 @@ deposits = Table(
     Column("notes", JSON, nullable=False),
     Column("holder", Text, nullable=False),
     Column("heartbeat", Float, nullable=False),
+)
+
+# The documents of a version that was published here, as they were written, so that no later release can change them.
+version_documents = Table(
+    "version_documents",
+    metadata,
+    Column("deposit", Key, primary_key=True),
+    Column("name", Key, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
 )

@@ -2,32 +2,42 @@
 
 from dataclasses import replace
 
-import msgspec
-
 from datastar.accounts.caller import Caller
-from datastar.datasets.destinations import Destinations, origin
+from datastar.datasets.destinations import Destinations, checked_secret, origin
 from datastar.datasets.files.bag import zipped_bag
 from datastar.datasets.files.packages import Package
 from datastar.datasets.service import Datasets
-from datastar.deposit.connection import Connection
-from datastar.deposit.dataone.node import MemberNode
+from datastar.deposit.datacite import is_version
+from datastar.deposit.follow_up import FollowUp
 from datastar.deposit.leases import Leases
-from datastar.deposit.model import ABANDONED, DEPOSITED, DRAFT, PREPARED, SENDING, STOPPED, Deposit, DepositRequest
-from datastar.deposit.readiness import Checklist, Readiness
+from datastar.deposit.methods import method_for
+from datastar.deposit.model import (
+    ABANDONED,
+    DEPOSITED,
+    FAILED,
+    IN_REVIEW,
+    PREPARED,
+    SENDING,
+    STOPPED,
+    Deposit,
+    DepositOutcome,
+    DepositRequest,
+)
+from datastar.deposit.outcomes import Outcomes
+from datastar.deposit.readiness import Checklist, ChecklistItem, Readiness
 from datastar.deposit.requests import DepositRequests, latest
 from datastar.deposit.store import DepositStore
 from datastar.deposit.submission import SubmissionPackage, SubmissionPackages
-from datastar.deposit.sword.collection import Collection
 from datastar.deposit.task import DepositTask
-from datastar.errors import Conflict, Invalid, NotFound
+from datastar.errors import Conflict, Invalid, NotFound, Unavailable
 from datastar.i18n import _
 from datastar.records.history import History
 from datastar.records.jobs import Job, Jobs, Progress
 from datastar.records.model import Record
+from datastar.records.sharing import Sharing
 from datastar.store.entries import Right
 
 MAX_IDENTIFIER_LENGTH = 800
-_TRY_SECONDS = 30
 
 
 class Deposits:
@@ -43,7 +53,13 @@ class Deposits:
         leases: Leases,
         jobs: Jobs,
         history: History,
+        outcomes: Outcomes,
+        follow_up: FollowUp,
+        sharing: Sharing,
     ) -> None:
+        self._outcomes = outcomes
+        self._follow_up = follow_up
+        self._sharing = sharing
         self._history = history
         self._datasets = datasets
         self._destinations = destinations
@@ -58,12 +74,38 @@ class Deposits:
     def readiness(self, caller: Caller, dataset_id: str, destination: str) -> Readiness:
         return self._checklist.check(caller, self._record(caller, dataset_id), destination)
 
+    def ask_readiness(self, caller: Caller, dataset_id: str, name: str, token: str = "") -> Readiness:
+        """Check readiness, and ask the archive for its own rules too. Nothing of the dataset is sent."""
+        record, destination = self._record(caller, dataset_id), self._destinations.get(name)
+        found, token = self._checklist.check(caller, record, name), checked_secret(token, "token")
+        found = Readiness(found.to_do, found.advice) if token and destination.takes_own_token else found
+        secret = token or self._destinations.secret(name)
+        if not (found.is_ready and secret) or destination.method == "package":
+            return found
+        submission, embargo = (
+            self._submissions.made_from(record, destination),
+            self._sharing.access(caller, record.id).embargo,
+        )
+        try:
+            with method_for(destination, secret, brief=True) as method:
+                objections = list(method.site_objections(submission, embargo))
+        except (Unavailable, Conflict) as error:
+            return Readiness([ChecklistItem(_("Destination"), str(error), "administrator")], found.advice)
+        missing, advice = (
+            [self._checklist.item(record, o) for o in objections if o.stops == stops] for stops in (True, False)
+        )
+        return Readiness(missing, [*advice, *found.advice])
+
+    def refresh(self, caller: Caller, dataset_id: str, deposit_id: str, token: str = "") -> Deposit:
+        """Ask the archive how a deposit stands now."""
+        return self._follow_up.ask(self.deposit(caller, dataset_id, deposit_id), checked_secret(token, "token"))
+
     def preview(self, caller: Caller, dataset_id: str, destination: str) -> SubmissionPackage:
         return self._submissions.made_from(self._record(caller, dataset_id), self._destinations.get(destination))
 
     def start(self, caller: Caller, dataset_id: str, order: DepositRequest) -> Deposit:
         """Begin or resume a deposit in the background."""
-        deposit = self._requests.place(caller, dataset_id, order)
+        deposit = self._place(caller, dataset_id, order)
         if deposit.state == SENDING and not self.job(deposit):
             title = _("Deposit of %(id)s at %(name)s", id=dataset_id, name=deposit.destination)
             self._jobs.submit(caller, DepositTask, {"deposit": deposit.id}, title=title, subject=deposit.id)
@@ -73,7 +115,7 @@ class Deposits:
         self, caller: Caller, dataset_id: str, order: DepositRequest, progress: Progress | None = None
     ) -> Deposit:
         """Begin or resume a deposit, and see it through in this process."""
-        deposit = self._requests.place(caller, dataset_id, order)
+        deposit = self._place(caller, dataset_id, order)
         return (
             self._deposit_task.deliver(caller, deposit.id, progress or Progress())
             if deposit.state == SENDING
@@ -107,7 +149,9 @@ class Deposits:
         with self._leases.hold(self.deposit(caller, dataset_id, deposit_id).id) as held:
             if held.state == ABANDONED:
                 return held
-            if held.finished and held.state != PREPARED:
+            if is_version(held) and not held.finished:
+                raise Conflict(_("Its DOI may be public already. Resume the deposit, and then withdraw the version."))
+            if held.finished and held.state not in (PREPARED, FAILED):
                 raise Conflict(_("The deposit is at the archive. Only the archive can withdraw it."))
             self._deposit_store.keep_token(held, "")
             message = _("What had been sent stays at the archive.") if any(held.notes.values()) else ""
@@ -120,15 +164,10 @@ class Deposits:
             message = _("An identifier is one line of at most %(most)d characters.", most=MAX_IDENTIFIER_LENGTH)
             raise Invalid(message, field="identifier")
         with self._leases.hold(deposit.id) as held:
-            if not held.finished or held.state == ABANDONED:
+            if not held.finished or held.state == ABANDONED or held.method == "datacite":
                 raise Conflict(_("This deposit was not completed, so it has no identifier."))
-            later = (each for each in self._deposit_store.of(dataset_id) if each.number > held.number)
-            if not any(each.destination == held.destination and each.state == DEPOSITED for each in later):
-                self._deposit_task.cite(caller, held, identifier)
             landing = identifier if origin(identifier) else held.landing
-            public = held.public or held.state == DRAFT
-            changes = {"identifier": identifier, "landing": landing, "public": public, "message": ""}
-            return self._deposit_store.change(held, state=DEPOSITED, **changes)
+            return self._outcomes.record(held, DepositOutcome(DEPOSITED, identifier, landing))
 
     def package(self, caller: Caller, dataset_id: str, deposit_id: str) -> Package:
         """A deposit's revision as a BagIt bag, with the descriptions that its destination asks for."""
@@ -152,9 +191,13 @@ class Deposits:
         destination = self._destinations.get(name)
         if destination.method == "package" or not destination.url:
             raise Invalid(_("This destination has no address to try."))
-        brief = msgspec.structs.replace(destination, timeout=min(destination.timeout, _TRY_SECONDS))
-        with Connection(brief, self._destinations.secret(name)) as connection:
-            return (MemberNode if destination.method == "dataone" else Collection)(connection, destination.url).name()
+        with method_for(destination, self._destinations.secret(name), brief=True) as method:
+            return method.try_credentials()
+
+    def _place(self, caller: Caller, dataset_id: str, order: DepositRequest) -> Deposit:
+        if (last := self.latest(caller, dataset_id, order.destination)) and last.state == IN_REVIEW:
+            self.refresh(caller, dataset_id, last.id, order.token)
+        return self._requests.place(caller, dataset_id, order)
 
     def _record(self, caller: Caller, dataset_id: str) -> Record:
         return self._datasets.get(caller, dataset_id, Right.MANAGE)

@@ -1,24 +1,23 @@
 """The record of deposits. Permission is the business of the services that call it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import sqlalchemy as sa
 
 from datastar.deposit.model import Deposit
-from datastar.deposit.schema import deposits
+from datastar.deposit.schema import deposits, version_documents
 from datastar.errors import Conflict, NotFound
 from datastar.i18n import _
-from datastar.store.configuration import Configuration
 from datastar.store.database import Database
-
-_TOKENS = "deposit-tokens"
+from datastar.store.vault import DEPOSIT_TOKENS, Vault
 
 
 class DepositStore:
-    def __init__(self, database: Database, configuration: Configuration) -> None:
+    def __init__(self, database: Database, vault: Vault) -> None:
         self._database = database
-        self._configuration = configuration
+        self._vault = vault
 
     def of(self, dataset_id: str) -> list[Deposit]:
         """Newest first."""
@@ -59,15 +58,25 @@ class DepositStore:
                 raise Conflict(_("Someone else is working on this deposit. Look again in a moment."))
         return replace(deposit, **values)
 
+    def in_states(self, *states: str) -> list[Deposit]:
+        return self._where(deposits.c.state.in_(states))
+
     def token(self, deposit: Deposit) -> str:
-        return (self._configuration.get(_TOKENS, deposit.id) or b"").decode()
+        return self._vault.get(DEPOSIT_TOKENS, deposit.id)
 
     def keep_token(self, deposit: Deposit, token: str) -> None:
-        """A researcher's own token waits here, where any server's worker finds it, until the attempt ends."""
-        if token:
-            self._configuration.put(_TOKENS, deposit.id, token.encode())
-        else:
-            self._configuration.remove(_TOKENS, deposit.id)
+        """A researcher's own token waits here, where any server's worker finds it, until the archive has decided."""
+        self._vault.put(DEPOSIT_TOKENS, deposit.id, token)
+
+    def documents(self, deposit: Deposit) -> dict[str, bytes]:
+        query = version_documents.select().filter_by(deposit=deposit.id).order_by(version_documents.c.name)
+        return {row.name: bytes(row.content) for row in self._database.rows(query)}
+
+    def keep_documents(self, deposit: Deposit, documents: Mapping[str, bytes]) -> None:
+        with self._database.write() as connection:
+            connection.execute(version_documents.delete().filter_by(deposit=deposit.id))
+            for name, content in documents.items():
+                connection.execute(version_documents.insert().values(deposit=deposit.id, name=name, content=content))
 
     def _where(self, *conditions: sa.ColumnElement[bool]) -> list[Deposit]:
         query = deposits.select().where(*conditions).order_by(deposits.c.number.desc())

@@ -15,7 +15,8 @@ from datastar.datasets.creation import DatasetCreator, NewDataset
 from datastar.datasets.files.entities import files
 from datastar.datasets.files.service import Files
 from datastar.datasets.metadata import MetadataDocuments
-from datastar.datasets.plans import Plan, published_as
+from datastar.datasets.plans import Plan
+from datastar.datasets.publications import published_as
 from datastar.datasets.service import Datasets
 from datastar.deposit.model import DEPOSITED, DepositRequest
 from datastar.deposit.service import Deposits

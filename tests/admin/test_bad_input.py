@@ -151,6 +151,7 @@ def odd_headers_are_survived(web):
 
 
 def file_names_stay_names(web, tmp_path):
+    before = {file["name"] for file in web.get(f"/api/v1/datasets/{web.dataset}/files").json()["items"]}
     for name in NAMES:
         response = web.put(f"/datasets/{web.dataset}/files/{quote(name, safe='')}", content=b"hostile")
         assert response.status_code in (201, 308, 404), name
@@ -160,7 +161,7 @@ def file_names_stay_names(web, tmp_path):
     assert len(held) >= len(NAMES)
     listed = [file["name"] for file in web.get(f"/api/v1/datasets/{web.dataset}/files").json()["items"]]
     assert all(re.fullmatch(r"[^/\\\x00-\x1f]{1,200}", name) for name in [*held, *listed])
-    for name in set(listed) - {"a.bin"}:
+    for name in set(listed) - before:
         download = web.get(f"/datasets/{web.dataset}/files/{quote(name)}")
         assert (download.content, download.cookies) == (b"hostile", {})
     assert not list(tmp_path.rglob("escape*"))

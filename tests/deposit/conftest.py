@@ -1,20 +1,26 @@
 import io
 from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 import pytest
 
 from datastar.accounts.caller import SYSTEM
 from datastar.datasets.creation import DatasetCreator, NewDataset
 from datastar.datasets.destinations import Destination, Destinations
-from datastar.datasets.files.entities import put_file
-from datastar.datasets.plans import Plan, published_as
+from datastar.datasets.files.entities import named_file, put_file, remove_file
+from datastar.datasets.plans import Plan
+from datastar.datasets.publications import published_as
 from datastar.datasets.service import Datasets
+from datastar.deposit import attempt
+from datastar.deposit.connection import Connection
 from datastar.deposit.model import DepositRequest
 from datastar.deposit.service import Deposits
 from datastar.records.access import Access
 from datastar.store.files import FileStore
+from tests.deposit.archive import running
+from tests.deposit.dataverse_server import DataverseSword
 from tests.deposit.gmn import running_gmn
-from tests.deposit.sword_server import running_sword
+from tests.deposit.sword_server import DSpace
 
 
 class Staged:
@@ -29,6 +35,12 @@ class Staged:
         stored = self.services.get(FileStore).put(io.BytesIO(content))
         self.datasets.update(self.sara, self.id, lambda draft: put_file(draft.graph, name, stored), why="Upload")
 
+    def remove(self, name):
+        def apply(draft):
+            remove_file(draft.graph, named_file(draft.graph, name))
+
+        self.datasets.update(self.sara, self.id, apply, why="Remove")
+
     def change(self, **facts):
         self.datasets.set_facts(self.sara, self.id, seen=None, **facts)
 
@@ -42,26 +54,57 @@ class Staged:
 
 @pytest.fixture
 def stage(services, person):
-    def staged(level="files", embargo="", plan="", title="Lake ice & snow", abstract="Thickness, each winter."):
+    def staged(
+        level="files",
+        embargo="",
+        plan="",
+        title="Lake ice & snow",
+        abstract="Thickness, each winter.",
+        licence="CC-BY-4.0",
+    ):
         access = Access("sara", level, embargo)
         made = Staged(services, person("sara"), title=title, abstract=abstract, plan=Plan(plan), access=access)
+        made.change(licence=licence)
         made.attach("gel més gruixut.bin", b"\x00\r\n--ice\xff")
         return made
 
     return staged
 
 
+@pytest.fixture(autouse=True)
+def quick_and_on_loopback(monkeypatch):
+    """The shipped destinations have real addresses, which no test may call."""
+    call = Connection.call
+
+    def checked(self, method, url, *rest, **more):
+        if urlsplit(url).hostname != "127.0.0.1":
+            pytest.fail(f"A test called {url}")
+        return call(self, method, url, *rest, **more)
+
+    monkeypatch.setattr(Connection, "call", checked)
+    monkeypatch.setattr(attempt, "PAUSE_SECONDS", 0.01)
+    monkeypatch.setattr(attempt, "INDEX_SECONDS", 0.2)
+
+
 @pytest.fixture
-def sword(services, folder):
-    """`sword()` starts an archive, and makes it the destination `archive`."""
+def start(services, folder):
+    """`start(Invenio)` starts an archive, and makes it the destination `archive`."""
     with ExitStack() as stack:
 
-        def start(more="", **options):
-            archive = stack.enter_context(running_sword(**options))
+        def started(kind, more="", **options):
+            archive = stack.enter_context(running(kind, **options))
             (folder / "destinations.toml").write_text(archive.toml(more=more))
             return archive
 
-        yield start
+        yield started
+
+
+@pytest.fixture
+def sword(start):
+    """DSpace, or a Dataverse of which only SWORD can be reached."""
+    return lambda dataverse=False, **options: (
+        start(DataverseSword, native=False, **options) if dataverse else start(DSpace, **options)
+    )
 
 
 @pytest.fixture(scope="session")

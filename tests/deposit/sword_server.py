@@ -1,222 +1,180 @@
-"""A strict SWORD v2 server on loopback, written from the profile, with the known ways of DSpace and Dataverse.
+"""DSpace's SWORD v2 server, as shipped.
 
-with running_sword() as archive:
-    (folder / "destinations.toml").write_text(archive.toml("archive"))
-    ...
-    assert len(archive.items) == len(archive.released) == 1 and not archive.violations
+The rules are from DSpace/DSpace: classes in dspace-swordv2/src/main/java/org/dspace/sword2, and files in dspace/config.
+Those for headers are from swordapp/SWORDv2-Profile, SWORDProfile.html.
 """
 
 import base64
 import hashlib
 import io
 import re
-import threading
 import zipfile
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from itertools import count
+from functools import partial
 from xml.sax.saxutils import escape
 
 from lxml import etree
 
-USER, SECRET = "deposits@example.org", "open-sesame-4711"
+from tests.deposit.archive import USER, Archive, require, route, running
+
 ATOM, TERMS, SWORD = "http://www.w3.org/2005/Atom", "http://purl.org/dc/terms/", "http://purl.org/net/sword/"
-_NAMESPACES = f'xmlns="{ATOM}" xmlns:dcterms="{TERMS}" xmlns:sword="{SWORD}terms/"'
+NAMESPACES = f'xmlns="{ATOM}" xmlns:dcterms="{TERMS}" xmlns:sword="{SWORD}terms/"'
+# modules/swordv2-server.cfg maps these to fields that registries/dublin-core-types.xml lacks.
+UNREGISTERED = {"coverage", "modified", "dateAccepted", "isRequiredBy"}
 
 
-class SwordError(Exception):
-    pass
+def unzipped(request):
+    headers = request.headers
+    require(headers.get("Packaging") == f"{SWORD}package/SimpleZip", 415, "ErrorContent")
+    require(re.search(r"filename=[\w.-]+$", headers.get("Content-Disposition", "")), 400, "No file name")
+    require(headers.get("Content-MD5") == hashlib.md5(request.data).hexdigest(), 412, "ErrorChecksumMismatch")
+    with zipfile.ZipFile(io.BytesIO(request.data)) as package:
+        return [(name, package.read(name)) for name in package.namelist()]
 
 
-def require(condition, status, why):
-    if not condition:
-        raise SwordError(status, why)
+def entry_of(request):
+    require(request.mimetype == "application/atom+xml", 415, "ErrorContent")
+    return etree.fromstring(request.data)
+
+
+def sword_error(why):
+    return f"<sword:error {NAMESPACES}><summary>{escape(why)}</summary></sword:error>"
+
+
+def links(edit, media, statement):
+    rels = {"edit": edit, "edit-media": media, f"{SWORD}terms/add": edit}
+    stated = f'<link rel="{SWORD}terms/statement" type="application/atom+xml;type=feed" href="{statement}"/>'
+    return "".join(f'<link rel="{rel}" href="{href}"/>' for rel, href in rels.items()) + stated
 
 
 @dataclass
 class Item:
     number: int
     terms: list
-    files: dict = field(default_factory=dict)  # Number: (name, content).
-    in_progress: bool = True
-    versions: int = 0
+    files: list = field(default_factory=list)
+    old_bundles: list = field(default_factory=list)
+    state: str = "inprogress"
 
     def values(self, name):
         return [text for each, text in self.terms if each == name]
 
     @property
     def contents(self):
-        named = dict(self.files.values())
-        assert len(named) == len(self.files), "a file was deposited twice"
+        """All that a reader gets once it is released."""
+        named = dict([*self.files, *self.old_bundles])
+        assert len(named) == len(self.files), "a file was deposited twice, or one that was removed is still there"
         return named
 
 
-class Archive:
-    """`faults` maps a step (create, describe, files, delete, finish) to what befalls its next call.
+class DSpace(Archive):
+    """With `reviews`, the collection has a workflow. Without `lists`, it cannot be listed, as the profile allows."""
 
-    That is an HTTP status, "drop" (never arrives), "lose" (carried out, never answered) or a function to call after it.
-    """
+    def __init__(self, base, *, reviews=False, lists=True):
+        super().__init__(base)
+        self.url, self.link_base, self.reviews, self.lists = f"{base}/collection/data", base, reviews, lists
+        self.settings, self.items = {"method": "sword", "standards": ["dc"], "username": USER}, []
 
-    def __init__(self, base, dataverse, lists):
-        self.base, self.dataverse, self.lists = base, dataverse, lists
-        self.url = f"{base}/collection/data"
-        self.items, self.violations, self.faults = [], [], {}
-        self.secret, self.link_base = SECRET, base
-        self.lock, self._numbers = threading.RLock(), count(1)
+    released = property(lambda self: [item for item in self.items if item.state == "archived"])
+    published = property(lambda self: [(item.values("title")[0], item.contents) for item in self.released])
+    count = property(lambda self: len(self.items))
 
-    @property
-    def released(self):
-        return [item for item in self.items if item.versions]
+    def decide(self, accept):
+        next(item for item in self.items if item.state == "inreview").state = "archived" if accept else "inprogress"
 
-    def toml(self, name="archive", more=""):
-        account = 'dialect = "dataverse"' if self.dataverse else f'username = "{USER}"'
-        head = f'[{name}]\nlabel = "Test archive"\nstandards = ["dc"]\nmethod = "sword"\n'
-        return f'{head}url = "{self.url}"\nsecret = "{SECRET}"\n{account}\n{more}\n'
+    def authenticate(self, request):
+        given = request.headers.get("Authorization", "")
+        require(
+            given == "Basic " + base64.b64encode(f"{USER}:{self.secret}".encode()).decode(), 401, f"Not known: {given}"
+        )
+        require("On-Behalf-Of" not in request.headers, 412, "MediationNotAllowed")  # swordv2-server.cfg
 
-    def answer(self, method, path, headers, body):
-        pair = f"{self.secret}:" if self.dataverse else f"{USER}:{self.secret}"
-        given = headers.get("Authorization", "")
-        require(given == "Basic " + base64.b64encode(pair.encode()).decode(), 401, f"Not known: {given}")
-        require(headers.get("In-Progress", "false") in ("true", "false"), 400, "In-Progress is true or false")
-        require("On-Behalf-Of" not in headers, 412, "MediationNotAllowed")
-        kind, number = (*path.split("/")[1:3], "")[:2]
-        if kind == "servicedocument":
-            listed = f'<collection href="{self.url}"><title xmlns="{ATOM}">Data</title></collection>'
-            return 200, f'<service xmlns="http://www.w3.org/2007/app"><workspace>{listed}</workspace></service>'
-        if kind == "collection":
-            return self._create(headers, body) if method == "POST" else self._list()
-        item = next((each for each in self.items if str(each.number) == number), None)
-        require(item, 404, "No such item")
-        if method == "GET":
-            return 200, self._statement(item) if kind == "statement" else self._receipt(item)
-        require(item.in_progress or self.dataverse, 405, "The item is archived")
-        match method, kind:
-            case "PUT", "edit":
-                item.terms, item.in_progress = self._terms(headers, body), True
-            case "POST", "media":
-                self._add(item, headers, body)
-            case "DELETE", "media":
-                require(not self.dataverse, 400, "Dataverse deletes files one by one")
-                item.files.clear()
-            case "DELETE", "file":
-                require(item.files.pop(int(path.split("/")[3]), None), 404, "No such file")
-            case "POST", "add":
-                require(not body and item.in_progress, 400, "Only an empty POST finishes, and only a draft")
-            case _:
-                raise SwordError(405, "MethodNotAllowed")
-        if kind == "add" or not self.dataverse:
-            self._progress(item, headers)
-        return (204, "") if method == "DELETE" else (201, "") if kind == "media" else (200, self._receipt(item))
+    def error(self, status, why):
+        return sword_error(why)
 
-    def _progress(self, item, headers):
-        item.in_progress = headers.get("In-Progress") == "true"
-        item.versions += not item.in_progress
+    @route("GET", "/servicedocument")
+    def service(self, request):
+        listed = f'<collection href="{self.url}"><title xmlns="{ATOM}">Data</title></collection>'
+        return 200, f'<service xmlns="http://www.w3.org/2007/app"><workspace>{listed}</workspace></service>'
 
-    def _create(self, headers, body):
-        item = Item(next(self._numbers), self._terms(headers, body))
-        self.items.append(item)
-        if not self.dataverse:
-            self._progress(item, headers)
-        return 201, self._receipt(item)
-
-    def _terms(self, headers, body):
-        require(headers.get("Content-Type", "").startswith("application/atom+xml"), 415, "ErrorContent")
-        entry = etree.fromstring(body)
-        require(entry.tag == f"{{{ATOM}}}entry", 400, "Not an Atom entry")
-        for name in ("id", "title", "updated", "author"):
-            require(len(entry.findall(f"{{{ATOM}}}{name}")) == 1, 400, f"An entry has one {name}")
-        terms = [(etree.QName(each).localname, each.text) for each in entry.iterfind(f"{{{TERMS}}}*")]
-        for name in ("title", "creator", "description") if self.dataverse else ("title",):
-            require(name in dict(terms), 400, f"dcterms:{name} is required")
-        require(not self.dataverse or dict(terms).get("license", "CC0 1.0") == "CC0 1.0", 400, "Unknown licence")
-        return terms
-
-    def _add(self, item, headers, body):
-        require(headers.get("Packaging") == f"{SWORD}package/SimpleZip", 415, "ErrorContent")
-        require(headers.get("Content-Type") == "application/zip", 415, "ErrorContent")
-        require(re.search(r"filename=[\w.-]+$", headers.get("Content-Disposition", "")), 400, "No file name")
-        require(headers.get("Content-MD5") == hashlib.md5(body).hexdigest(), 412, "ErrorChecksumMismatch")
-        with zipfile.ZipFile(io.BytesIO(body)) as package:
-            item.files |= {next(self._numbers): (name, package.read(name)) for name in package.namelist()}
-        item.in_progress = True
-
-    def _list(self):
+    @route("GET", "/collection/data")
+    def listing(self, request):
+        """CollectionListManagerDSpace: the account's own items, in a feed without a title."""
         require(self.lists, 405, "MethodNotAllowed")
         entries = "".join(
-            f"<entry><id>{self.base}/edit/{item.number}</id><title>{escape(item.values('title')[0])}</title></entry>"
+            f"<entry><id>{self.base}/edit/{item.number}</id>"
+            f"<title>{escape(', '.join(item.values('title')))}</title></entry>"
             for item in self.items
         )
-        return 200, f"<feed {_NAMESPACES}><title>Data</title>{entries}</feed>"
+        return 200, f"<feed {NAMESPACES}>{entries}</feed>"
 
-    def _receipt(self, item):
-        rels = {"edit": "edit", "edit-media": "media", f"{SWORD}terms/add": "add"}
-        links = "".join(f'<link rel="{rel}" href="{self.link_base}/{to}/{item.number}"/>' for rel, to in rels.items())
-        statement = f"{self.link_base}/statement/{item.number}"
-        links += f'<link rel="{SWORD}terms/statement" type="application/rdf+xml" href="{statement}.rdf"/>'
-        links += f'<link rel="{SWORD}terms/statement" type="application/atom+xml;type=feed" href="{statement}"/>'
-        # Dataverse has a DOI from the start, and echoes no metadata. DSpace gives a handle at the end.
-        page = f"{self.base}/workspace/" if item.in_progress else "https://hdl.handle.net/123456789/"
-        page = "https://doi.org/10.5072/FK2/" if self.dataverse else page
-        terms = "".join(f"<dcterms:{n}>{escape(text)}</dcterms:{n}>" for n, text in item.terms if not self.dataverse)
-        return (
-            f'<entry {_NAMESPACES}><id>{self.base}/edit/{item.number}</id>{links}<link rel="alternate" '
-            f'href="{page}{item.number}"/>{terms}<sword:treatment>Unpacked</sword:treatment></entry>'
+    @route("POST", "/collection/data")
+    def create(self, request):
+        self.items.append(item := Item(next(self.numbers), self._terms(request)))
+        return 201, self._after(item, request)
+
+    @route("PUT", r"/edit/(\d+)")
+    def describe(self, request, number):
+        (item := self._draft(number)).terms = self._terms(request)
+        return 200, self._after(item, request)
+
+    @route("POST", r"/edit-media/(\d+)")
+    def files(self, request, number):
+        (item := self._draft(number)).files.extend(unzipped(request))
+        self._after(item, request)
+        return 201, ""
+
+    @route("DELETE", r"/edit-media/(\d+)")
+    def empty(self, request, number):
+        """VersionManager: with versions.keep, the files move to another bundle."""
+        item = self._draft(number)
+        item.old_bundles, item.files = [*item.old_bundles, *item.files], []
+        return 204, ""
+
+    @route("DELETE", r"/edit/(\d+)")
+    def delete(self, request, number):
+        self.items.remove(self._draft(number))  # ContainerManagerDSpace.doContainerDelete
+        return 204, ""
+
+    @route("POST", r"/edit/(\d+)")
+    def finish(self, request, number):
+        return 200, self._after(self._draft(number), request)
+
+    @route("GET", r"/edit/(\d+)")
+    def receipt(self, request, number):
+        """ReceiptGenerator, and SwordUrlManager.getSplashUrl: an item in review has no page."""
+        item, base = self._item(number), self.link_base
+        page = {"inprogress": f"{self.base}/workspaceitems/{number}/edit", "inreview": ""}.get(
+            item.state, f"https://hdl.handle.net/123456789/{number}"
         )
+        said = links(f"{base}/edit/{number}", f"{base}/edit-media/{number}", f"{base}/statement/{number}.atom")
+        said += page and f'<link rel="alternate" href="{page}"/>'
+        said += "".join(f"<dcterms:{name}>{escape(text)}</dcterms:{name}>" for name, text in item.terms)
+        said += "<sword:treatment>Unpacked</sword:treatment>"
+        return 200, f"<entry {NAMESPACES}><id>{self.base}/edit/{number}</id>{said}</entry>"
 
-    def _statement(self, item):
-        term, text = f"http://dspace.org/state/{'inprogress' if item.in_progress else 'archived'}", "State"
-        if self.dataverse:
-            term, text = "latestVersionState", "DRAFT" if item.in_progress else "RELEASED"
-        files = "".join(f'<entry><content src="{self.base}/file/{item.number}/{n}"/></entry>' for n in item.files)
-        state = f'<category scheme="{SWORD}terms/state" term="{term}">{text}</category>'
-        return f"<feed {_NAMESPACES}>{state}{files}</feed>"
+    @route("GET", r"/statement/(\d+)\.atom")
+    def statement(self, request, number):
+        item = self._item(number)  # GenericStatementDisseminator.getStates
+        files = "".join(f'<entry><content src="{self.base}/bitstream/{n}"/></entry>' for n in range(len(item.files)))
+        state = f'<category scheme="{SWORD}terms/state" term="http://dspace.org/state/{item.state}">State</category>'
+        return 200, f"<feed {NAMESPACES}>{state}{files}</feed>"
 
+    def _item(self, number):
+        return require(next((each for each in self.items if each.number == int(number)), None), 404, "No such item")
 
-class _Handler(BaseHTTPRequestHandler):
-    def serve(self):
-        archive, size = self.server.archive, int(self.headers.get("Content-Length", 0))
-        if len(body := self.rfile.read(size)) < size:
-            return  # The client died halfway.
-        steps = {"collection": "create", "media": "files", "add": "finish"}
-        step = {"PUT": "describe", "DELETE": "delete", "POST": steps.get(self.path.split("/")[1])}.get(self.command)
-        if (fault := archive.faults.pop(step, None)) == "drop":
-            return
-        try:
-            require(not isinstance(fault, int), fault, "As the test ordered")
-            require("Transfer-Encoding" not in self.headers, 411, "Length required")
-            with archive.lock:
-                status, text = archive.answer(self.command, self.path, self.headers, body)
-        except SwordError as error:
-            status, why = error.args
-            text = f"<sword:error {_NAMESPACES}><summary>{escape(why)}</summary></sword:error>"
-            if self.command != "GET" and status != 401 and not fault:
-                archive.violations.append(f"{self.command} {self.path}: {why}")
-        if callable(fault):
-            fault()
-        if fault != "lose":
-            self.send_response(status)
-            self.send_header("Content-Length", str(len(text.encode())))
-            self.end_headers()
-            self.wfile.write(text.encode())
+    def _draft(self, number):
+        require(self._item(number).state == "inprogress", 405, "The item has been submitted")  # WorkflowManagerDefault
+        return self._item(number)
 
-    do_GET = do_POST = do_PUT = do_DELETE = serve
+    def _terms(self, request):
+        terms = [(etree.QName(each).localname, each.text) for each in entry_of(request).iterfind(f"{{{TERMS}}}*")]
+        require(UNREGISTERED.isdisjoint(dict(terms)), 500, "bad_dublin_core")  # SimpleDCEntryIngester
+        return terms
 
-    def handle(self):
-        with suppress(ConnectionError):
-            super().handle()
-
-    def log_message(self, *_):
-        pass
+    def _after(self, item, request):
+        if request.headers.get("In-Progress") != "true":
+            item.state = "inreview" if self.reviews else "archived"
+        return self.receipt(request, item.number)[1]
 
 
-@contextmanager
-def running_sword(*, dataverse=False, lists=True):
-    """Without `lists`, the collection cannot be listed, which the profile allows."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
-        server.archive = Archive(f"http://127.0.0.1:{server.server_port}", dataverse, lists)
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        try:
-            yield server.archive
-        finally:
-            server.shutdown()
+running_sword = partial(running, DSpace)

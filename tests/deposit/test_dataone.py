@@ -17,6 +17,7 @@ from datastar.deposit.dataone.documents import subject_of
 from datastar.deposit.model import DepositRequest
 from datastar.deposit.service import Deposits
 from datastar.errors import Invalid
+from datastar.store.configuration import Configuration
 from datastar.store.database import Database
 from datastar.store.schema import metadata
 from tests.samples import eml
@@ -111,9 +112,9 @@ def test_a_researchers_token_is_needed_kept_out_of_the_job_and_then_forgotten(st
     with pytest.raises(Invalid, match="Give your DataONE token"):
         dataset.publish("knb")
     dataset.publishing.start(dataset.sara, dataset.id, DepositRequest("knb", token=token()))
-    assert tables_with_the_token() == ["configuration"]
+    assert tables_with_the_token() == [] and services.get(Configuration).names("deposit-tokens")
     run_jobs()
-    assert dataset.identifiers and tables_with_the_token() == []
+    assert dataset.identifiers and not services.get(Configuration).names("deposit-tokens")
 
 
 def test_a_large_file_is_sent_in_flat_memory(stage, knb):

@@ -13,7 +13,7 @@ from datastar.datasets.creation import DatasetCreator, NewDataset
 from datastar.datasets.destinations import Destination, Destinations
 from datastar.datasets.files.service import Files
 from datastar.datasets.tables.reports import FileReports
-from tests.deposit.sword_server import SECRET
+from tests.deposit.archive import SECRET
 
 
 def links(answer):
@@ -109,9 +109,9 @@ def test_the_command_says_what_is_missing_what_stopped_and_what_is_public(stage,
     archive.faults["files"] = 503
     stopped = cli(*call)
     assert stopped.exit_code == 1 and "same command to resume" in stopped.stderr
-    assert "NOT public" in cli(*call).stderr and not archive.released
+    assert "NOT public" in cli(*call).stderr and not archive.published
     assert json.loads(cli(*call, "--public", "--json").stdout)["state"] == "deposited"
-    assert "no new deposit" in cli(*call).stderr and len(archive.items) == 1
+    assert "no new deposit" in cli(*call).stderr and archive.count == 1
     assert cli("publish", dataset.id, "--to", "nowhere").exit_code == 1
 
 
@@ -130,6 +130,6 @@ def test_a_script_publishes_through_the_json_api(stage, sword, app, services, ru
         run_jobs()
         assert script.get(begun.headers["Location"].partition(":8000")[2]).json["state"] == state
     (deposit,) = script.get(f"{base}/deposits").json["items"]
-    assert [deposit["identifier"]] == dataset.identifiers and archive.items[0].versions == 1
+    assert [deposit["identifier"]] == dataset.identifiers and len(archive.released) == 1
     assert script.delete(f"{base}/deposits/{deposit['id']}").status_code == 409
     assert app.test_client().get(f"{base}/deposits").status_code == 401

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from datastar.datasets.copies import Copies
-from datastar.datasets.plans import published_as
+from datastar.datasets.publications import published_as
 from datastar.deposit.connection import ArchiveAnswer
 from datastar.deposit.model import DepositRequest
 from datastar.deposit.sword import atom
@@ -16,7 +16,7 @@ from datastar.records.history import History
 from datastar.records.sharing import Sharing
 from datastar.store.entries import moment
 from datastar.store.files import FileStore
-from tests.deposit.sword_server import SECRET
+from tests.deposit.archive import SECRET
 from tests.serving import ROOT, command
 
 DIALECTS = pytest.mark.parametrize("dataverse", [False, True], ids=["dspace", "dataverse"])
@@ -45,8 +45,9 @@ def test_dataverse_gets_a_new_version_of_the_same_dataset(stage, sword):
     archive.faults["delete"] = "lose"
     assert dataset.publish().state == "stopped"
     second = dataset.publish()
-    (item,) = archive.items
-    assert (item.versions, item.values("title"), item.contents[ICE]) == (2, ["Lake ice, revised"], b"thicker")
+    _first, (title, contents) = archive.published
+    assert (archive.count, title, contents[ICE]) == (1, "Lake ice, revised", b"thicker")
+    assert "lacks whatever curators added" in second.message
     assert dataset.identifiers == [first.identifier] == [second.identifier] == ["https://doi.org/10.5072/FK2/1"]
     assert not archive.violations
 
@@ -72,8 +73,8 @@ def test_every_fault_at_every_step_resumes_to_one_whole_item_of_the_fixed_revisi
             assert dataset.publish().state == "stopped" and not dataset.identifiers
             dataset.attach(ICE, step.encode())
         assert dataset.publish().state == "deposited"
-        assert len(archive.items) == len(archive.released) == number
-        assert (archive.items[-1].versions, archive.items[-1].contents[ICE]) == (1, b"\x00\r\n--ice\xff")
+        assert archive.count == len(archive.published) == number
+        assert archive.published[-1][1][ICE] == b"\x00\r\n--ice\xff"
     assert not archive.violations
 
 
@@ -83,7 +84,7 @@ def test_a_lost_call_does_not_take_the_item_of_a_namesake(stage, sword, datavers
     archive.faults.update(create="drop", files=503)
     assert one.publish().state == other.publish().state == "stopped"
     assert one.publish().identifier != other.publish().identifier
-    assert len(archive.released) == len(archive.items) == 2
+    assert len(archive.published) == archive.count == 2
 
 
 def test_an_archive_that_cannot_say_what_arrived_is_not_called_again_unawares(stage, sword):
@@ -125,9 +126,9 @@ def test_a_service_documents_address_is_answered_with_its_collections(stage, swo
 @pytest.mark.parametrize(("dataverse", "access"), [(False, ("title", "")), (True, ("files", "2999-01-01"))])
 def test_a_restricted_dataset_stays_a_draft_until_it_is_ordered_public(stage, sword, dataverse, access):
     dataset, archive = stage(*access), sword(dataverse=dataverse)
-    assert dataset.publish().state == "draft" and not archive.released and not dataset.identifiers
+    assert dataset.publish().state == "draft" and not archive.published and not dataset.identifiers
     assert dataset.publish(public=True).state == "deposited"
-    assert len(archive.items) == len(archive.released) == 1 and ICE in archive.items[0].contents
+    assert archive.count == len(archive.published) == 1 and ICE in archive.published[0][1]
     assert not archive.violations
 
 
@@ -213,7 +214,7 @@ TEXTS = st.text(st.characters(exclude_categories=("Cs", "Cc", "Cn")), min_size=1
 @given(st.lists(st.tuples(st.sampled_from(["title", "creator", "subject"]), TEXTS), unique=True), st.binary())
 def test_any_words_survive_an_entry_and_no_answer_breaks_a_reader(terms, noise):
     written = atom.entry(terms, "urn:x", moment(0))
-    assert atom.terms_of(written, dataverse=False) == terms
+    assert atom.terms_of(written) == terms
     for body in (noise, written, written[: len(noise)]):
         answer = ArchiveAnswer("http://127.0.0.1/", 200, "", body)
         assert atom.Receipt.read(answer) is None and atom.SwordStatement.read(answer) is None

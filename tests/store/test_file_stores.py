@@ -152,3 +152,16 @@ def test_the_stub_answers_as_fedora_does(fedora):
         assert [client.delete("/a").status_code, client.get("/a").status_code] == [204, 410]
         assert client.put("/a", content=b"abc").status_code == 410
         assert [client.delete("/a/fcr:tombstone").status_code, client.get("/a").status_code] == [204, 404]
+
+
+def test_fedora_gets_a_real_container_and_no_password_through_the_environments_proxy(tmp_path, monkeypatch):
+    with running_fedora(tmp_path / "fedora") as url, socket.create_server(("127.0.0.1", 0)) as proxy:
+        monkeypatch.setenv("HTTP_PROXY", f"http://127.0.0.1:{proxy.getsockname()[1]}")
+        monkeypatch.setenv("NO_PROXY", "")
+        open_file_store(tmp_path, f"{url}/ours").put(io.BytesIO(b"ice"))
+        proxy.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            proxy.accept()
+        with httpx.Client(trust_env=False, headers={"Content-Type": "text/turtle"}) as client:
+            ghost = hashlib.sha256(b"ice").hexdigest()[:2]
+            assert [client.get(f"{url}/ours").status_code, client.put(f"{url}/ours/{ghost}").status_code] == [200, 409]

@@ -62,5 +62,7 @@ def restore(file: Path) -> None:
         warn(message)
     invocation().close()  # The backup brought its own settings and rules.
     invocation().open()
+    for message in service(Backups).secrets_to_enter():
+        warn(message)
     click.echo(f"Restored into {invocation().folder}.")
     sys.exit(int(bool(altered)))

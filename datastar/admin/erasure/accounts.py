@@ -66,7 +66,7 @@ class AccountErasures:
         theirs = self._past.datasets_with([f'"{user_iri(name)}"', user.email])
         for head in (*theirs, *self._log.heads(records.c.state == ERASED, records.c.owner == name)):
             plan.records[head.id] = self._past.rewritten(head, partial(self._edit, user), partial(_rename, name, alias))
-            self._traces.add_deposits(plan, head, str)
+            self._traces.add_deposits(plan, head, str, words=(user.email, user.surname, user.orcid))
         if plan.records:
             message = _(
                 "As creator or contact, the person is replaced by […] in: %(ids)s.", ids=", ".join(plan.records)

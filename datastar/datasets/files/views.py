@@ -1,5 +1,7 @@
 """A dataset's files: the list, uploads, downloads and removal."""
 
+from collections.abc import Callable, Generator
+from functools import partial
 from itertools import chain
 
 from flask import Blueprint, Response, jsonify, request, url_for
@@ -60,10 +62,16 @@ def upload(record_id: str, name: str) -> ResponseReturnValue:
 @blueprint.get("/<path:name>")
 def download(record_id: str, name: str) -> Response:
     file = service(Files).get(caller(), record_id, name, Right.DOWNLOAD)
-    response = _attachment(file)
+    response = file_response(file, partial(service(Files).read, caller(), record_id, file))
     response.headers["Link"] = (
         f'<{service(Settings).base_url}/datasets/{record_id}>; rel="collection"; type="text/html"'
     )
+    return response
+
+
+def file_response(file: DataFile, read: Callable[[int, int], Generator[bytes, None, None]]) -> Response:
+    """Answer with a file, or with the range of it that is asked for."""
+    response = _attachment(file)
     if request.if_none_match.contains_weak(file.sha256):
         response.status_code = 304
         return response
@@ -77,7 +85,7 @@ def download(record_id: str, name: str) -> Response:
         response.status_code = 206
         response.headers["Content-Range"] = f"bytes {start}-{stop - 1}/{file.size}"
     if request.method != "HEAD":
-        chunks = service(Files).read(caller(), record_id, file, start, stop)
+        chunks = read(start, stop)
         response.response = chain([next(chunks, b"")], chunks)  # A failing store is reported before the status is sent.
         response.call_on_close(chunks.close)
     response.content_length = stop - start

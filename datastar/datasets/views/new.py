@@ -20,7 +20,8 @@ from datastar.web.sending import once
 
 
 def destination_options() -> dict[str, str]:
-    return {"": _("To be determined"), **{name: each.label for name, each in service(Destinations).all().items()}}
+    real = {name: each.label for name, each in service(Destinations).all().items() if each.enabled or not each.sandbox}
+    return {"": _("To be determined"), **real}
 
 
 @blueprint.route("/datasets/new", methods=["GET", "POST"])

@@ -16,9 +16,10 @@ from datastar.datasets.files.entities import files
 from datastar.datasets.files.packages import Packages
 from datastar.datasets.lists import DatasetLists
 from datastar.datasets.metadata import MetadataDocuments
-from datastar.datasets.plans import Plan, published_as
+from datastar.datasets.plans import Plan
 from datastar.datasets.progress import DatasetProgress
 from datastar.datasets.public_layer import data_download
+from datastar.datasets.publications import published_as
 from datastar.datasets.relations import RELATIONS, Relations
 from datastar.datasets.signposting import link_header, signposts
 from datastar.datasets.views.routes import blueprint
@@ -72,7 +73,7 @@ def overview(record: Summary) -> ResponseReturnValue:
         trees=service(DatasetEditor).view(record),
         texts={fact: _paragraphs(record, facts, fact) for fact in ("abstract", "purpose", "rights")},
         bounds=bounds and bounds._asdict(),
-        doi=identifiers.doi(facts.identifiers),
+        citation=documents.citation(record, facts),
         orcid=identifiers.orcid,
         web_address=identifiers.web_address,
         licence=known_licence(facts.licence),

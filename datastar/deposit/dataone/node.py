@@ -1,13 +1,10 @@
 """The calls to a member node."""
 
-import secrets
-from collections.abc import Iterable
-from itertools import chain
 from urllib.parse import quote
 
 from lxml import etree
 
-from datastar.deposit.connection import ArchiveRefusal, Connection
+from datastar.deposit.connection import ArchiveRefusal, Connection, FormFile
 from datastar.deposit.dataone.documents import Held
 from datastar.errors import Unavailable
 from datastar.i18n import _
@@ -43,25 +40,18 @@ class MemberNode:
             held = newer
         return held
 
-    def send(self, pid: str, system_metadata: bytes, chunks: Iterable[bytes], size: int, obsoletes: str) -> Held:
+    def try_token(self) -> None:
+        """Have the node make up an identifier, which needs a login and stores nothing."""
+        answer = self._connection.call_form("POST", f"{self._base}/generate", {"scheme": "UUID"})
+        if answer.status != 501:  # A node need not offer it.
+            answer.require()
+
+    def send(self, pid: str, system_metadata: bytes, content: FormFile, obsoletes: str) -> Held:
         """Create an object, or a new version of one, and read back what the node then holds."""
-        boundary = secrets.token_hex(20)
-
-        def opening(name: str, *, is_file: bool) -> bytes:
-            details = f'; filename="{name}"\r\nContent-Type: application/octet-stream' if is_file else ""
-            return f'--{boundary}\r\nContent-Disposition: form-data; name="{name}"{details}\r\n\r\n'.encode()
-
-        named = opening("newPid" if obsoletes else "pid", is_file=False) + pid.encode()
-        head = b"\r\n".join(
-            [named, opening("sysmeta", is_file=True) + system_metadata, opening("object", is_file=True)]
-        )
-        tail = f"\r\n--{boundary}--\r\n".encode()
-        headers = {
-            "Content-Type": f"multipart/form-data; boundary={boundary}",
-            "Content-Length": str(len(head) + size + len(tail)),
-        }
         method, url = ("PUT", self.address(obsoletes)) if obsoletes else ("POST", f"{self._base}/object")
-        answer = self._connection.call(method, url, chain([head], chunks, [tail]), headers)
+        fields: dict[str, str | FormFile] = {"newPid" if obsoletes else "pid": pid}
+        fields |= {"sysmeta": FormFile.of("sysmeta", system_metadata), "object": content}
+        answer = self._connection.call_form(method, url, fields)
         if answer.status != 409:  # Which means that an earlier call, given up for lost, has arrived after all.
             answer.require()
         if held := self.held(pid):

@@ -4,17 +4,21 @@ Each object's identifier follows from the deposit's, so a resumed deposit finds 
 """
 
 import uuid
+from collections.abc import Iterator
 
 from datastar.datasets.destinations import Destination
 from datastar.deposit.attempt import Attempt
-from datastar.deposit.connection import Connection
+from datastar.deposit.connection import Connection, FormFile
 from datastar.deposit.dataone import documents
 from datastar.deposit.dataone.documents import PUBLIC, Held
 from datastar.deposit.dataone.node import MemberNode
-from datastar.deposit.model import DEPOSITED, DepositOutcome
-from datastar.deposit.submission import Part, document
-from datastar.errors import Conflict, Invalid, Unavailable
+from datastar.deposit.method import Method, Objection, oversized, verify
+from datastar.deposit.model import AGAIN, DEPOSITED, WITHDRAWN, Deposit, DepositOutcome, Uncertain
+from datastar.deposit.submission import Part, SubmissionPackage, document
+from datastar.errors import Conflict, Invalid
 from datastar.i18n import _
+
+METACAT_GB = 1  # As shipped.
 
 _DESCRIPTION, _MAP = "description", "map"
 
@@ -23,25 +27,54 @@ def rights_holder(destination: Destination, token: str, *, public: bool) -> str:
     subject = documents.subject_of(token) or destination.subject
     if not subject:
         raise Invalid(_("Give your DataONE token. Your profile at the archive has one to copy."), field="token")
+    if documents.has_expired(token):
+        raise Invalid(_("The token has expired. Copy a new one from your profile at the archive."), field="token")
     if subject == PUBLIC and not public:
         message = _("This destination deposits in the name of the public, so nothing there can be kept private.")
         raise Invalid(message, field="public")
     return subject
 
 
+class DataOne(Method):
+    def try_credentials(self) -> str:
+        node = MemberNode(self.connection, self.destination.url)
+        name = node.name()
+        if self.connection.secret:
+            node.try_token()
+        return name
+
+    def objections(self, submission: SubmissionPackage) -> Iterator[Objection]:
+        limit = self.destination.max_gb
+        for part in submission.parts:
+            yield from oversized(part.size, part.name, limit or METACAT_GB, stops=bool(limit))
+        standard, description = next(iter(submission.documents.items()))
+        if not documents.is_description_format(documents.metadata_format(standard, description)):
+            yield Objection(description.name, _("DataONE does not have this standard on its list of formats."))
+
+    def send(self, attempt: Attempt) -> DepositOutcome:
+        return DataOneSender(attempt, self.connection).run()
+
+    def standing(self, deposit: Deposit) -> DepositOutcome | None:
+        held = MemberNode(self.connection, self.destination.url).held(
+            deposit.notes.get(_DESCRIPTION, deposit.identifier)
+        )
+        return DepositOutcome(WITHDRAWN) if held and held.archived else None
+
+
 class DataOneSender:
-    def __init__(self, attempt: Attempt, connection: Connection, secret: str) -> None:
+    def __init__(self, attempt: Attempt, connection: Connection) -> None:
         self._attempt = attempt
         self._node = MemberNode(connection, attempt.destination.url)
         self._public = attempt.deposit.public
-        self._subject = rights_holder(attempt.destination, secret, public=self._public)
-        self._earlier = attempt.deposit_store.earlier(attempt.deposit)
+        self._subject = rights_holder(attempt.destination, connection.secret, public=self._public)
         self._receipt = ["identifier\tformat\tbytes\tMD5\tname"]
 
     def run(self) -> DepositOutcome:
-        submission, begun_by = self._attempt.submission, self._attempt.deposit.notes.get("subject", self._subject)
+        self._attempt.identify(None, self._pid(_DESCRIPTION))  # MetacatUI expects the packageId to be the pid.
+        submission, begun_by = self._attempt.submission, self._attempt.noted("subject") or self._subject
         if begun_by != self._subject:
             raise Conflict(_("The deposit was begun in the name of %(who)s. Resume it with their token.", who=begun_by))
+        self._mind_curators()
         (standard, description), *others = submission.documents.items()
         further = [part for name, part in others if name in self._attempt.destination.standards]
         self._attempt.progress(0, sum(part.size for part in (*submission.files, *further, description)))
@@ -50,6 +83,20 @@ class DataOneSender:
         package = document("resource-map.rdf", documents.resource_map(self._pid(_MAP), pid, data))
         self._object(_MAP, package, documents.RESOURCE_MAP)
         return DepositOutcome(DEPOSITED, pid, self._node.address(pid), "\n".join(self._receipt) + "\n")
+
+    def _mind_curators(self) -> None:
+        """A description can only be replaced whole, so one that someone else wrote is not replaced unasked."""
+        latest = self._predecessor(_DESCRIPTION)
+        ours = {self._pid(_DESCRIPTION), *(each.notes.get(_DESCRIPTION) for each in self._attempt.earlier)}
+        if latest and latest.pid not in ours and self._attempt.noted("replaces") != latest.pid:
+            if not self._attempt.noted(AGAIN):
+                message = _(
+                    "The archive's curators have revised the description, as %(pid)s. "
+                    "A new version would take its place, so bring their changes here first.",
+                    pid=latest.pid,
+                )
+                raise Uncertain(message)
+            self._attempt.note(replaces=latest.pid)
 
     def _file(self, part: Part) -> str:
         return self._object(f"file {part.name}", part, documents.data_format(part), reusable=True)
@@ -66,25 +113,28 @@ class DataOneSender:
                 held = before
             else:
                 self._attempt.note(**{role: pid})
-                held = self._send(pid, part, format_id, before.pid if before else "")
+                held = self._send(role, part, format_id, before)
         if reusable:
-            _verify(held, part)
+            verify(part, matches=held.md5 in ("", part.md5))
         progress.done = end
         self._receipt.append(f"{held.pid}\t{format_id}\t{part.size}\t{held.md5 or part.md5}\t{part.name}")
         return held.pid
 
-    def _send(self, pid: str, part: Part, format_id: str, obsoletes: str) -> Held:
+    def _send(self, role: str, part: Part, format_id: str, before: Held | None) -> Held:
+        pid = self._pid(role)
+        series = (before and before.series) or (self._pid("series") if role == _DESCRIPTION else "")
         about = documents.system_metadata(
-            pid, part, format_id, subject=self._subject, public=self._public, obsoletes=obsoletes
+            pid, part, format_id, subject=self._subject, public=self._public, before=before, series=series
         )
-        held = self._node.send(pid, about, self._attempt.counted(part.chunks()), part.size, obsoletes)
-        _verify(held, part)
+        content = FormFile("object", part.size, lambda: self._attempt.counted(part))
+        held = self._node.send(pid, about, content, before.pid if before else "")
+        verify(part, matches=held.md5 in ("", part.md5))
         self._attempt.note(subject=self._subject)
         return held
 
     def _predecessor(self, role: str) -> Held | None:
         """Deposits that were given up count too: what they sent is at the archive."""
-        for deposit in self._earlier:
+        for deposit in self._attempt.earlier:
             if role in deposit.notes and (held := self._node.held(deposit.notes[role])):
                 latest = self._node.latest(held)
                 return None if latest.archived else latest
@@ -93,8 +143,3 @@ class DataOneSender:
     def _pid(self, role: str) -> str:
         made = uuid.uuid5(uuid.UUID(self._attempt.deposit.id), role).urn
         return f"resource_map_{made}" if role == _MAP else made
-
-
-def _verify(held: Held, part: Part) -> None:
-    if held.md5 not in ("", part.md5):
-        raise Unavailable(_("The archive's copy of %(name)s has another checksum than ours.", name=part.name))

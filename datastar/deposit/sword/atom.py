@@ -20,29 +20,25 @@ _RELEASED = {"archived", "released", "published", "inreview", "withdrawn", "deac
 Term = tuple[str, str]
 
 
-def terms_of(dublin_core: bytes, *, dataverse: bool) -> list[Term]:
-    """Every statement of a Dublin Core document, as the DCTERMS that the archive reads."""
+def terms_of(dublin_core: bytes) -> list[Term]:
+    """Read every statement of a Dublin Core document."""
     root = etree.fromstring(dublin_core, etree.XMLParser(resolve_entities=False, huge_tree=True))
     found = (
         (etree.QName(each).localname, "".join(each.itertext())) for each in root.iter(f"{TERMS}*", f"{_ELEMENTS}*")
     )
-    # An archive takes only the names of its own licences, but any words as rights.
-    terms = [("rights" if name == "license" else name, text.strip()) for name, text in found if text.strip()]
-    if not dataverse:
-        return terms
-    rights = "\n\n".join(text for name, text in terms if name == "rights")
-    terms = [("description" if name == "abstract" else name, text) for name, text in terms if name != "rights"]
-    return [*terms, ("rights", rights)] if rights else terms
+    return [(name, text.strip()) for name, text in found if text.strip()]
 
 
 def first(terms: list[Term], name: str) -> str:
     return next((text for each, text in terms if each == name), "")
 
 
-def entry(terms: list[Term], urn: str, when: datetime) -> bytes:
+def entry(terms: list[Term], urn: str, when: datetime, *, dataverse: bool = False) -> bytes:
+    """Write an entry. Dataverse reads elements by their local names, so Atom's title would double the other."""
     root = etree.Element(f"{ATOM}entry", nsmap={None: ATOM[1:-1], "dcterms": TERMS[1:-1]})
     for name, text in (("title", first(terms, "title")), ("id", urn), ("updated", when.isoformat())):
-        etree.SubElement(root, ATOM + name).text = text
+        if not (dataverse and name == "title"):
+            etree.SubElement(root, ATOM + name).text = text
     etree.SubElement(etree.SubElement(root, f"{ATOM}author"), f"{ATOM}name").text = first(terms, "creator")
     etree.SubElement(root, f"{ATOM}summary").text = first(terms, "abstract") or first(terms, "description")
     for name, text in dict.fromkeys(terms):
@@ -69,7 +65,7 @@ class Receipt:
             return None
         own = root.findtext(f"{ATOM}id", "").strip()
         persistent = (match[0] for text in (landing, own, edit) if (match := _PERSISTENT.search(unquote(text))))
-        identifier = "".join(filter(str.isprintable, next(persistent, landing or own or edit)))
+        identifier = "".join(filter(str.isprintable, next(persistent, landing)))  # The Edit-IRI needs a password.
         statement = _link(root, f"{_SWORD}statement", "application/atom+xml")
         stated = tuple((each.text or "").strip() for each in root.iterfind(f"{TERMS}identifier"))
         return cls(

@@ -1,10 +1,8 @@
 """The calls to a SWORD collection and its items."""
 
-from collections.abc import Iterable
-
 from lxml import etree
 
-from datastar.deposit.connection import ArchiveAnswer, ArchiveRefusal, Connection
+from datastar.deposit.connection import ArchiveAnswer, ArchiveRefusal, Body, Connection
 from datastar.deposit.sword import atom
 from datastar.deposit.sword.atom import Receipt, SwordStatement
 from datastar.errors import Unavailable
@@ -47,7 +45,7 @@ class Collection:
     def receipt(self, edit: str) -> Receipt | None:
         """None if the item is gone."""
         answer = self._connection.call("GET", edit)
-        if answer.status in (404, 410):
+        if answer.status in (404, 410) or (answer.status == 400 and "find dataset" in answer.text):  # So Dataverse.
             return None
         if receipt := Receipt.read(answer.require()):
             return receipt
@@ -63,10 +61,10 @@ class Collection:
     def describe(self, item: Receipt, entry: bytes) -> None:
         self._connection.call("PUT", item.edit, entry, _ENTRY).require()
 
-    def delete(self, media_or_file: str) -> None:
-        self._connection.call("DELETE", media_or_file, headers=_UNFINISHED).require()
+    def delete(self, address: str) -> None:
+        self._connection.call("DELETE", address, headers=_UNFINISHED).require()
 
-    def add_zip(self, item: Receipt, name: str, chunks: Iterable[bytes], size: int, md5: str) -> None:
+    def add_zip(self, item: Receipt, name: str, chunks: Body, size: int, md5: str) -> None:
         headers = {
             "Content-Type": "application/zip",
             "Content-Disposition": f"attachment; filename={name}",

@@ -3,60 +3,69 @@
 Only the first call could make a second item, so one whose answer was lost is looked for before it is repeated.
 
 The notes: `creating` (that call may have gone out), `namesakes` (the items with our title before it did), `repeated`,
-`item` (the Edit-IRI), `described`, `dirty` (the item may hold files), `filled`, and `finishing`.
+`item` (the Edit-IRI), `described`, `dirty` (the item may hold files), `discarding`, `filled`, and `finishing`.
 """
 
-import time
 import uuid
 from contextlib import suppress
-from pathlib import Path
+from dataclasses import replace
+from functools import partial
 
 from datastar.deposit.attempt import Attempt
-from datastar.deposit.connection import ArchiveRefusal, Connection
-from datastar.deposit.model import AGAIN, DEPOSITED, DRAFT, DepositOutcome, Uncertain
+from datastar.deposit.connection import ArchiveRefusal
+from datastar.deposit.model import AGAIN, DEPOSITED, DRAFT, FAILED, IN_REVIEW, WITHDRAWN, DepositOutcome, Uncertain
 from datastar.deposit.sword import atom
 from datastar.deposit.sword.atom import Receipt
 from datastar.deposit.sword.collection import Collection
-from datastar.deposit.sword.zip_file import packed
+from datastar.deposit.zip_file import packed
 from datastar.errors import Conflict, Unavailable
 from datastar.i18n import _
 
-_LOCK_PAUSE_SECONDS = 2
-
 
 class SwordSender:
-    def __init__(self, attempt: Attempt, connection: Connection, scratch: Path) -> None:
+    def __init__(self, attempt: Attempt, collection: Collection, terms: list[atom.Term]) -> None:
         self._attempt = attempt
-        self._collection = Collection(connection, attempt.destination.url)
-        self._scratch = scratch
+        self._collection = collection
         self._dataverse = attempt.destination.is_dataverse
-        self._earlier = attempt.deposit_store.earlier(attempt.deposit)
-        terms = atom.terms_of(attempt.submission.dublin_core, dataverse=self._dataverse)
         self._title = atom.first(terms, "title")
-        terms.append(("identifier", attempt.submission.address))
+        terms = [*terms, ("identifier", attempt.submission.address)]
         if not self._dataverse:
-            terms += [("replaces", each.identifier) for each in self._earlier if each.state == DEPOSITED][:1]
-        self._entry = atom.entry(terms, uuid.UUID(attempt.deposit.id).urn, attempt.submission.when)
+            terms += [("replaces", each.identifier) for each in attempt.earlier if each.state == DEPOSITED][:1]
+        urn = uuid.UUID(attempt.deposit.id).urn
+        self._entry = atom.entry(terms, urn, attempt.submission.when, dataverse=self._dataverse)
 
-    def run(self) -> DepositOutcome:
+    def fill(self) -> Receipt:
+        """Bring an unfinished item to where it holds the description and the files."""
         item = self._item()
+        if not self._noted("filled") and self._noted("dirty") and self._discard(item):
+            item = self._item()
         if not self._noted("described"):
             self._collection.describe(item, self._entry)
             self._attempt.note(described=True)
         if not self._noted("filled"):
             self._fill(item)
-        if not self._attempt.deposit.public:
-            message = _("It waits at the archive, unreleased. Publish it for everyone to release it.")
-            return DepositOutcome(DRAFT, item.identifier, item.landing, item.text, message)
-        item = self._finish(item)
-        return DepositOutcome(DEPOSITED, item.identifier, item.landing, item.text, self._remarks(item))
+        return item
+
+    def finish(self, item: Receipt) -> DepositOutcome:
+        if self._attempt.deposit.public:
+            self._attempt.progress(0, 0, _("Finishing the deposit"))
+            statement = self._unlocked(item) if self._dataverse or self._noted("finishing") else None
+            if not (self._noted("finishing") and statement and statement.is_released):
+                self._attempt.note(finishing=True)
+                item = self._collection.finish(item) or self._collection.receipt(item.edit) or item
+        outcome = outcome_of(item, self._unlocked(item), finishing=self._noted("finishing"))
+        return replace(outcome, message=" ".join([outcome.message, *self._remarks()]).strip())
 
     def _noted(self, name: str) -> bool:
-        return bool(self._attempt.deposit.notes.get(name))
+        return bool(self._attempt.noted(name))
 
     def _item(self) -> Receipt:
         self._attempt.progress(0, 0, _("Sending the description"))
-        if edit := self._attempt.deposit.notes.get("item"):
+        if edit := self._attempt.noted("discarding"):
+            if self._collection.receipt(edit):
+                self._collection.delete(edit)
+            self._attempt.note(discarding="")
+        if edit := self._attempt.noted("item"):
             if item := self._collection.receipt(edit):
                 return item
             raise Conflict(_("The unfinished item is no longer at the archive. Give up this deposit and start anew."))
@@ -68,10 +77,19 @@ class SwordSender:
             return item
         return self._create()
 
+    def _discard(self, item: Receipt) -> bool:
+        """Give up a DSpace draft that holds files. Emptying it would only hide them until it is released."""
+        statement = None if self._dataverse else self._collection.statement(item)
+        if not statement or "inprogress" not in statement.names or (self._noted("described") and not statement.files):
+            return False
+        self._attempt.note(discarding=item.edit, item="", creating=False, described=False, dirty=False)
+        return True
+
     def _inherited(self) -> Receipt | None:
         """An earlier deposit's item: Dataverse versions it, and any archive lets an unfinished one be redone."""
-        earlier = next((each for each in self._earlier if each.notes.get("item")), None)
-        if not earlier or (earlier.state == DEPOSITED and not self._dataverse) or self._noted("creating"):
+        earlier = next((each for each in self._attempt.earlier if each.notes.get("item")), None)
+        is_final = earlier and earlier.state in (DEPOSITED, IN_REVIEW, WITHDRAWN) and not self._dataverse
+        if not earlier or is_final or self._noted("creating"):
             return None
         item = self._collection.receipt(earlier.notes["item"])
         if item and not self._dataverse and (statement := self._collection.statement(item)) and statement.is_released:
@@ -130,12 +148,12 @@ class SwordSender:
 
     def _fill(self, item: Receipt) -> None:
         attempt = self._attempt
-        with packed(attempt, self._scratch) as package:
+        with packed(attempt, attempt.submission.parts) as package:
             if self._noted("dirty"):
                 self._empty(item)
             attempt.note(dirty=True)
             attempt.progress(0, package.size, _("Sending the files"))
-            self._collection.add_zip(item, package.name, attempt.counted(package.chunks()), package.size, package.md5)
+            self._collection.add_zip(item, package.name, partial(attempt.counted, package), package.size, package.md5)
         attempt.note(filled=True)
 
     def _empty(self, item: Receipt) -> None:
@@ -147,30 +165,37 @@ class SwordSender:
         elif not statement or statement.files:
             self._collection.delete(item.media)
 
-    def _finish(self, item: Receipt) -> Receipt:
-        self._attempt.progress(0, 0, _("Finishing the deposit"))
-        statement = self._unlocked(item) if self._dataverse or self._noted("finishing") else None
-        if self._noted("finishing") and statement and statement.is_released:
-            return item
-        self._attempt.note(finishing=True)
-        return self._collection.finish(item) or self._collection.receipt(item.edit) or item
-
     def _unlocked(self, item: Receipt) -> atom.SwordStatement | None:
-        """Dataverse locks a dataset while it reads its tables."""
-        deadline = time.monotonic() + self._attempt.destination.timeout
-        while (statement := self._collection.statement(item)) and statement.is_locked:
-            if time.monotonic() > deadline:
-                raise Unavailable(_("The archive is still working on the files."))
-            time.sleep(_LOCK_PAUSE_SECONDS)
-        return statement
+        """Dataverse locks a dataset while it reads its tables, and while it publishes."""
+        self._attempt.wait_while(lambda: bool((found := self._collection.statement(item)) and found.is_locked))
+        return self._collection.statement(item)
 
-    def _remarks(self, item: Receipt) -> str:
+    def _remarks(self) -> list[str]:
         remarks = []
+        if self._dataverse and any(each.state == DEPOSITED for each in self._attempt.earlier):
+            remarks.append(_("Only SWORD answers there, so this version lacks whatever curators added to the last."))
         with suppress(Unavailable):  # The deposit is made, whatever these calls find.
-            if (statement := self._collection.statement(item)) and "inreview" in statement.names:
-                remarks.append(_("The archive's staff will review it. Record its identifier once they give it one."))
             for stray in (self._strays() or ()) if self._noted("repeated") else ():
-                remarks.append(
-                    _("A call that arrived late left an empty item, %(id)s. Delete it.", id=stray.identifier)
-                )
-        return " ".join(remarks)
+                remarks.append(_("A call that arrived late left an empty item, %(id)s. Delete it.", id=stray.edit))
+        return remarks
+
+
+def outcome_of(item: Receipt, statement: atom.SwordStatement | None, *, finishing: bool) -> DepositOutcome:
+    """Say what an item's statement says. Without one that is understood, the last call that was made decides."""
+    names = statement.names if statement else set()
+    found = (item.identifier, item.landing, item.text)
+    if "inreview" in names:
+        return DepositOutcome(IN_REVIEW, "", "", item.text, _("The archive's curators are reviewing it."))
+    if names & {"withdrawn", "deaccessioned"}:
+        return DepositOutcome(WITHDRAWN, *found, _("The archive has withdrawn it."))
+    if finishing and "inprogress" in names:
+        return DepositOutcome(FAILED, *found, _("The archive's curators declined it. Their reasons are there."))
+    if finishing and "draft" in names:
+        return DepositOutcome(
+            FAILED, *found, _("The archive began to publish it, and failed. Its page there says why.")
+        )
+    if finishing or (statement and statement.is_released):
+        return DepositOutcome(DEPOSITED, item.identifier or item.edit, item.landing, item.text)
+    return DepositOutcome(
+        DRAFT, *found, _("It waits at the archive, unreleased. Publish it for everyone to release it.")
+    )

@@ -12,6 +12,7 @@ from datastar.deposit.model import STATE_LABELS, DepositRequest, is_open, needs_
 from datastar.deposit.readiness import ChecklistItem
 from datastar.deposit.requests import adds_an_item, latest
 from datastar.deposit.service import Deposits
+from datastar.deposit.versions import Versions
 from datastar.errors import Invalid
 from datastar.i18n import _
 from datastar.records.sharing import Sharing
@@ -49,7 +50,8 @@ def package(record_id: str, deposit_id: str) -> Response:
 @blueprint.get("/deposits/<deposit_id>/receipt")
 def receipt(record_id: str, deposit_id: str) -> Response:
     text = service(Deposits).deposit(caller(), record_id, deposit_id).receipt
-    return download(text.encode(), f"{record_id}-receipt.{'xml' if text.startswith('<') else 'txt'}", "text/plain")
+    extension = {"<": "xml", "{": "json"}.get(text[:1], "txt")
+    return download(text.encode(), f"{record_id}-receipt.{extension}", "text/plain")
 
 
 def remedy_url(record_id: str, item: ChecklistItem) -> str:
@@ -78,12 +80,15 @@ def _page(record_id: str) -> Response:
         readiness=readiness,
         files=files(record.graph),
         deposits=deposits,
+        versions=service(Versions).of(record_id),
         last=last,
         job=last and publishing.job(last),
         is_current=last and publishing.is_current(caller(), last),
         needs_consent=last and needs_consent(last, access),
-        adds_an_item=name and adds_an_item(deposits, name, destinations[name].usable),
-        has_account=name and bool(destinations[name].subject or service(Destinations).secret(name)),
+        adds_an_item=name and adds_an_item(deposits, name, destinations[name]),
+        has_account=name
+        and bool(destinations[name].enabled)
+        and bool(destinations[name].subject or service(Destinations).secret(name)),
         access=access,
         is_open=is_open(access),
         states=STATE_LABELS,
@@ -104,6 +109,12 @@ def _act(record_id: str, name: str) -> str:
         case "standard":
             service(Datasets).add_standard(caller(), record_id, typed("standard"))
             return _("The standard is added.")
+        case "ask":
+            state = publishing.refresh(caller(), record_id, typed("deposit"), typed("ask-token")).state
+            return _("The archive says: %(state)s.", state=_(STATE_LABELS[state]))
+        case "withdraw":
+            service(Versions).withdraw(caller(), record_id, number("version"), typed("reason"))
+            return _("The version is withdrawn.")
         case "abandon":
             publishing.abandon(caller(), record_id, typed("deposit"))
             return _("The deposit is given up.")

@@ -28,9 +28,18 @@ def index() -> ResponseReturnValue:
             return done(_("The destination is removed. Its deposits stay on record."), url_for(".index"))
         if request.method == "POST":
             answer = service(Deposits).try_connection(caller(), typed("name"))
-            return done(_("The archive answers, as “%(name)s”.", name=answer[:200]), url_for(".index"))
+            has_secret = destinations.secret(typed("name"))
+            tried = _("It accepts the credentials.") if has_secret else _("No password or token is stored to try.")
+            return done(f"{_('The archive answers, as “%(name)s”.', name=answer[:200])} {tried}", url_for(".index"))
     labels = service(MetadataDocuments).labels()
-    return page("deposit/destinations.html", all=destinations.all(), in_file=in_file, methods=METHODS, labels=labels)
+    return page(
+        "deposit/destinations.html",
+        all=destinations.all(),
+        without_key=destinations.without_key(),
+        in_file=in_file,
+        methods=METHODS,
+        labels=labels,
+    )
 
 
 @blueprint.route("/edit", methods=["GET", "POST"])
@@ -59,12 +68,25 @@ def edit() -> ResponseReturnValue:
 
 
 def _typed_destination() -> Destination:
-    texts = ("label", "method", "url", "username", "subject", "dialect", "instructions")
+    texts = (
+        "label",
+        "method",
+        "url",
+        "username",
+        "subject",
+        "dialect",
+        "instructions",
+        "publisher",
+        "community",
+        "prefix",
+    )
     values: dict[str, object] = {name: typed(name) for name in texts}
     values |= {name: request.form.getlist(name) for name in ("standards", "requires")}
-    values["needs_approval"] = bool(typed("needs_approval"))
+    values |= {name: bool(typed(name)) for name in ("needs_approval", "sandbox")}
+    values["enabled"] = not typed("off")
+    values["max_gb"] = typed("max_gb") or 0
     values["timeout"] = number("timeout", most=MAX_TIMEOUT_SECONDS) or _BLANK.timeout
     try:
-        return msgspec.convert(values, Destination)
+        return msgspec.convert(values, Destination, strict=False)
     except msgspec.ValidationError as error:
         raise Invalid(str(error), field="method") from error

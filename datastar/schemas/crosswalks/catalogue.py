@@ -102,10 +102,10 @@ class Crosswalks:
         writer.add_fixed(root, crosswalk.start, id=identifier or uuid.uuid4().urn, system=system, today=day)
         writer.fill_blanks(root, crosswalk.rules)
 
-    def forget_identity(self, root: Node) -> None:
-        """For a copy, which is another document."""
+    def set_identity(self, root: Node, identifier: str) -> None:
+        """Replace the document's own identifier. An empty one removes it."""
         crosswalk = self.of(root)
         if crosswalk.identity:
             FactWriter(root, crosswalk).carry_value(
-                root, (crosswalk.identity,), {"value": self.identity(root)}, {"value": ""}
+                root, (crosswalk.identity,), {"value": self.identity(root)}, {"value": identifier}
             )

@@ -17,21 +17,27 @@ _ABSENT = (404, 410)
 
 
 class FedoraStore(FileStore):
-    def __init__(self, folder: Path, url: str) -> None:
+    def __init__(self, folder: Path, url: str, proxy: str = "") -> None:
         super().__init__(folder)
         address = _parse(url)
         # The HTTP client logs URLs and puts them in its errors, so it never sees one with credentials.
         self._base = str(address.copy_with(userinfo=b"", query=None, fragment=None)).rstrip("/")
         auth = (address.username, address.password) if address.userinfo else None
-        self._client = httpx.Client(auth=auth, timeout=TIMEOUT, headers={"Accept-Encoding": "identity"})
+        transport = httpx.HTTPTransport(proxy=proxy or None)  # A proxy from the environment would see the password.
+        self._client = httpx.Client(
+            auth=auth, timeout=TIMEOUT, headers={"Accept-Encoding": "identity"}, transport=transport
+        )
+        self._has_container = False
 
     def keep(self, upload: Upload) -> None:
         sha256 = upload.content.sha256
         found = self._head(sha256)
         if _fixity(found, sha256) is Fixity.INTACT:
             return
-        if found.status_code == 410:
+        # Fedora's storage skips bytes whose digest it already has, so a second PUT would not mend a damaged file.
+        if found.status_code != 404:
             self.discard(sha256)
+        self._make_container()
         headers = {
             "Content-Type": "application/octet-stream",
             "Content-Length": str(upload.content.size),
@@ -39,13 +45,11 @@ class FedoraStore(FileStore):
             "Digest": f"sha-256={sha256}",
             "Link": '<http://www.w3.org/ns/ldp#NonRDFSource>; rel="type"',
         }
-        if found.status_code == 200 and "ETag" in found.headers:
-            headers["If-Match"] = found.headers["ETag"]
         upload.file.seek(0)
         body = iter(partial(upload.file.read, CHUNK), b"")
         with self._call("PUT", identifier(sha256), (201, 204, 409, 412, 428), headers, body) as answer:
             # A conflict may be a second upload of the same content, which is as good as this one.
-            if not answer.is_success and self.fixity(sha256) is not Fixity.INTACT:
+            if self.fixity(sha256) is not Fixity.INTACT:
                 raise self._refusal(answer)
 
     def read(self, sha256: str, start: int = 0, stop: int | None = None) -> Generator[bytes, None, None]:
@@ -68,6 +72,16 @@ class FedoraStore(FileStore):
             with self._call("DELETE", path, (204, *_ABSENT), {}):
                 pass
 
+    def _make_container(self) -> None:
+        """Once there is something below a path that was never made, it is a ghost node, and can never be made."""
+        if not self._has_container:
+            with self._call("HEAD", "", (200, 404), {}) as answer:
+                is_there = answer.is_success
+            if not is_there:
+                with self._call("PUT", "", (201, 204, 409), {"Content-Type": "text/turtle"}):
+                    pass
+            self._has_container = True
+
     def _head(self, sha256: str) -> httpx.Response:
         with self._call("HEAD", identifier(sha256), (200, *_ABSENT), {"Want-Digest": "sha-256"}) as answer:
             return answer
@@ -82,7 +96,9 @@ class FedoraStore(FileStore):
         body: Iterable[bytes] | None = None,
     ) -> Iterator[httpx.Response]:
         try:
-            with self._client.stream(method, f"{self._base}/{path}", headers=headers, content=body) as answer:
+            with self._client.stream(
+                method, f"{self._base}/{path}".rstrip("/"), headers=headers, content=body
+            ) as answer:
                 if answer.status_code not in expected:
                     raise self._refusal(answer)
                 yield answer

@@ -42,15 +42,16 @@ class StoreChange:
     dropped: list[str] = field(default_factory=list)
     cleared: list[tuple[str, str]] = field(default_factory=list)
     added: bytes = b""
+    restated: bytes = b""  # The N-Quads that come with a drop or a clearing, of which the store may have most.
 
     @classmethod
     def joined(cls, changes: Iterable["StoreChange"]) -> "StoreChange":
-        whole, texts = cls(), []
+        whole, texts, restated = cls(), list[bytes](), list[bytes]()
         for change in changes:
             whole.dropped += change.dropped
             whole.cleared += change.cleared
-            texts.append(change.added)
-        whole.added = b"".join(texts)
+            (restated if change.dropped or change.cleared else texts).append(change.added)
+        whole.added, whole.restated = b"".join(texts), b"".join(restated)
         return whole
 
 

@@ -1,8 +1,11 @@
 """A graph store in the data folder. Its position is in its unnamed graph, which no query is ever given."""
 
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import cast
 
 import pyoxigraph as ox
 
@@ -13,6 +16,8 @@ from datastar.store.graphs.feed import StorePosition
 
 # Below this much N-Quads, one transaction is quicker than writing new table files.
 _BULK_BYTES = 400_000
+_BULK_QUADS = 2000
+_SUBJECTS_A_QUERY, _READERS = 100, 4
 _POSITION = ox.NamedNode("urn:x-datastar:position")
 
 
@@ -55,14 +60,46 @@ class EmbeddedStore:
         return self._store.contains_named_graph(ox.NamedNode(graph))
 
     def apply(self, change: StoreChange) -> None:
+        """Write only the quads that differ: each removal is a transaction, and slows later reads until compaction."""
         store = self._store
-        for graph in change.dropped:
-            store.remove_graph(ox.NamedNode(graph))
-        for graph, subject in change.cleared:
-            for quad in list(store.quads_for_pattern(ox.NamedNode(subject), None, None, ox.NamedNode(graph))):
-                store.remove(quad)
+        wanted = set(ox.parse(change.restated, ox.RdfFormat.N_QUADS, lenient=True))
+        kept_graphs = {quad.graph_name for quad in wanted} if change.dropped else set()
+        held: set[ox.Quad] = set()
+        for graph in map(ox.NamedNode, change.dropped):
+            if graph in kept_graphs:
+                held.update(store.quads_for_pattern(None, None, None, graph))
+            else:
+                store.remove_graph(graph)
+        held.update(self._about(change.cleared))
+        for quad in held - wanted:
+            store.remove(quad)
+        new = wanted - held
+        (store.bulk_extend if len(new) > _BULK_QUADS else store.extend)(new)
         load = store.bulk_load if len(change.added) > _BULK_BYTES else store.load
         load(change.added, ox.RdfFormat.N_QUADS, lenient=True)
+
+    def _about(self, subjects: Sequence[tuple[str, str]]) -> Iterator[ox.Quad]:
+        """Read what graphs say of some subjects. In a large store that waits on the disk, so threads share it."""
+        by_graph: dict[str, list[str]] = {}
+        for graph, subject in subjects:
+            by_graph.setdefault(graph, []).append(subject)
+        for graph, names in by_graph.items():
+            name, many = ox.NamedNode(graph), len(names) > _SUBJECTS_A_QUERY
+            if not many:
+                for subject in names:
+                    yield from self._store.quads_for_pattern(ox.NamedNode(subject), None, None, name)
+                continue
+            chunks = (names[start : start + _SUBJECTS_A_QUERY] for start in range(0, len(names), _SUBJECTS_A_QUERY))
+            with ThreadPoolExecutor(_READERS) as pool:
+                for text in pool.map(partial(self._described, name), chunks):
+                    for each in ox.parse(text, ox.RdfFormat.N_TRIPLES, lenient=True):
+                        yield ox.Quad(each.subject, each.predicate, each.object, name)
+
+    def _described(self, graph: ox.NamedNode, subjects: list[str]) -> bytes:
+        """A query, unlike `quads_for_pattern`, lets other threads run."""
+        patterns = " UNION ".join(f"{{ {node} ?p ?o BIND({node} AS ?s) }}" for node in map(ox.NamedNode, subjects))
+        triples = self._store.query(f"CONSTRUCT {{ ?s ?p ?o }} {{ {patterns} }}", default_graph=graph)
+        return cast("ox.QueryTriples", triples).serialize(format=ox.RdfFormat.N_TRIPLES) or b""
 
     def advance(self, position: StorePosition) -> None:
         text = f"{position.revision} {position.mark}"

@@ -7,8 +7,6 @@ from datastar.store.graphs.feed import FeedEntry, LogFeed
 # Larger loads make fewer table files; smaller ones take less memory and keep queries waiting less.
 BATCH_REVISIONS = 8000
 _BATCH_BYTES = 128 * 1024 * 1024
-# A graph that packs to more than this is changed node by node.
-_LARGE_GRAPH_BYTES = 2048
 
 
 class Loader:
@@ -78,8 +76,8 @@ class Loader:
         return change_for(entry, graphs, self._feed.base_url, held)
 
     def _held(self, entry: FeedEntry) -> bytes:
-        """The record's graph in the store, packed, where that is certain and worth knowing."""
-        if entry.is_new or len(entry.packed_graph) < _LARGE_GRAPH_BYTES or entry.head.revision <= self._doubtful_until:
+        """The record's graph in the store, packed, where that is certain."""
+        if entry.is_new or entry.head.revision <= self._doubtful_until:
             return b""
         if entry.packed_shown is not None or not self._backend.has_graph(self._feed.base_url + entry.name):
             return b""

@@ -76,6 +76,6 @@ def _steps(change: StoreChange) -> Iterator[_Step]:
         yield _Step(_DROP, str(ox.NamedNode(graph)))
     for graph, subject in change.cleared:
         yield _Step(_DELETE, str(ox.NamedNode(graph)), f"{ox.NamedNode(subject)} ?p ?o")
-    for line in change.added.decode().split("\n")[:-1]:
+    for line in (change.restated + change.added).decode().split("\n")[:-1]:
         triple, graph, _stop = line.rsplit(" ", 2)
         yield _Step(_INSERT, graph, triple)

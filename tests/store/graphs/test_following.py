@@ -95,7 +95,7 @@ def test_a_large_graph_is_changed_node_by_node(services, stores, load, monkeypat
     annotate(services, record.id, node="#x6")
     assert list(stores.check()) == []
     assert changes
-    assert all(not change.dropped and change.added.count(b"\n") < 20 for change in changes)
+    assert all(not change.dropped and (change.added + change.restated).count(b"\n") < 20 for change in changes)
 
 
 @pytest.mark.parametrize("done", ["dropped", "cleared", "added"])

@@ -210,6 +210,12 @@ PUBLISHING = [
     *gets(MANAGE, API + D + "/deposits/{deposit}/package"),
     Call(MANAGE, f"POST {API}/datasets/{{revised}}/deposits", json={"destination": "by-hand"}),
     Call(MANAGE, f"PATCH {API}{D}/deposits/{{deposit}}", json={"identifier": "doi:10.5072/{n}"}),
+    Call(MANAGE, f"POST {API}{D}/deposits/{{prepared_deposit}}/status", json={"token": ""}, saves=False),
+    *gets(
+        ANYONE,
+        *(f"/datasets/{{published}}/versions/{{version}}{p}" for p in ("", "/files/a.bin", "/metadata/datacite.xml")),
+    ),
+    Call(MANAGE, f"POST {API}/datasets/{{published}}/withdrawals", json={"version": "{version}", "reason": "A slip"}),
     Call(MANAGE, f"DELETE {API}{D}/deposits/{{prepared_deposit}}"),
 ]
 

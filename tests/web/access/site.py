@@ -44,7 +44,9 @@ from datastar.settings import Settings
 from datastar.store.database import FILE_NAME
 from datastar.store.graphs import GraphStores
 from datastar.web.app import create_app
-from tests.deposit.sword_server import USER, running_sword
+from tests.deposit.archive import USER, running
+from tests.deposit.datacite_server import DataCite
+from tests.deposit.sword_server import running_sword
 from tests.forms.editing import Editor
 from tests.samples import authority, book, eml
 from tests.web.access.routes import LOGIN, Call
@@ -55,10 +57,10 @@ TABLE = "day,xyzzycolumn\n" + "".join(f"2020-01-{day},The xyzzycell of day {day}
 
 @contextmanager
 def opened_site(folder):
-    with closing(assemble(folder)) as services, running_sword() as archive:
+    with closing(assemble(folder)) as services, running_sword() as archive, running(DataCite) as registry:
         services.get(GraphStores).start()
         with closing(sqlite3.connect(folder / FILE_NAME)) as watcher:
-            yield Site(services, watcher, archive)
+            yield Site(services, watcher, archive, registry)
 
 
 class Site:
@@ -69,13 +71,13 @@ class Site:
     table, notes = "xyzzyname.csv", "notes.bin"
     xsd = '<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="note"><complexType/></element></schema>'
 
-    def __init__(self, services, watcher, archive):
+    def __init__(self, services, watcher, archive, registry):
         self.get, self.app, self._watcher = services.get, create_app(services), watcher
         self._numbers, self._logins = itertools.count(100), {}
         self._add_people()
         self._add_authorities()
         self._add_datasets()
-        self._add_destinations(archive)
+        self._add_destinations(archive, registry)
         self.own_oai = self.get(Destinations).get("archive").url  # A server of the tests' own, which refuses.
 
     def _add_people(self):
@@ -118,11 +120,17 @@ class Site:
         links = (self.review, self.get(Sharing).add_review_link(SYSTEM, self.titled))
         self.review_digests = [self.get(Sharing).reviewed(link)[1] for link in links]
 
-    def _add_destinations(self, archive):
+    def _add_destinations(self, archive, registry):
         archive.secret = "xyzzysecret"
         destinations = self.get(Destinations)
         destinations.put(SYSTEM, "archive", Destination("A", ("dc",), "sword", archive.url, USER), archive.secret)
         destinations.put(SYSTEM, "by-hand", Destination("B", ("eml",), "package"))
+        here = Destination("C", (), "datacite", registry.url, USER, prefix="10.5072")
+        destinations.put(SYSTEM, "doi", here, registry.secret)
+        self.published = self._load(eml("Lake in print", package="c"), owner="owner")
+        self.get(Sharing).replace(SYSTEM, self.published, self._hidden)
+        self.get(Datasets).set_facts(SYSTEM, self.published, seen=None, licence="CC0-1.0")
+        self.get(Files).upload(SYSTEM, self.published, "a.bin", io.BytesIO(b"public"))
         self.get(Datasets).add_standard(SYSTEM, self.dataset, "dc")
         self.deposit = self.get(Deposits).publish(self.owner, self.dataset, DepositRequest("archive")).id
 
@@ -158,6 +166,8 @@ class Site:
                 return {name: fill(each) for name, each in part.items()}
             if isinstance(part, tuple):
                 return tuple(map(fill, part))
+            if part == "{version}":
+                return self.version
             return re.sub(r"\{(\w+)\}", value, part) if isinstance(part, str) else part
 
         line = fill(call.line)
@@ -219,6 +229,10 @@ class Site:
     @property
     def prepared_deposit(self):
         return self.get(Deposits).publish(self.owner, self.revised, DepositRequest("by-hand")).id
+
+    @property
+    def version(self):
+        return self.get(Deposits).publish(self.owner, self.published, DepositRequest("doi", True)).notes["version"]
 
     @property
     def doomed(self):

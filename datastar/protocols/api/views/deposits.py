@@ -10,6 +10,7 @@ from datastar.datasets.destinations import Destinations
 from datastar.deposit.model import STATE_LABELS, Deposit, DepositRequest
 from datastar.deposit.readiness import ChecklistItem
 from datastar.deposit.service import Deposits
+from datastar.deposit.versions import Versions
 from datastar.deposit.views import deposits as pages
 from datastar.protocols.api.views.operations import operation, with_headers
 from datastar.protocols.api.views.shapes import Page, Paging, absolute, sliced
@@ -46,14 +47,23 @@ class DepositBody(Struct, forbid_unknown_fields=True):
     public: Annotated[
         bool | None, Meta(description="Whether anyone may have it at the archive. By default, only if they may here.")
     ] = None
-    token: Annotated[str, Meta(description="A DataONE token of your own. It is forgotten when the attempt ends.")] = ""
+    token: Annotated[str, Meta(description="A token of your own. It is forgotten once the archive has decided.")] = ""
     again: Annotated[bool, Meta(description="Confirms a deposit that may make a second item at the archive.")] = False
     revision: Annotated[int | None, Meta(description="Refuse if the dataset is no longer at this revision.")] = None
-    by_hand: Annotated[bool, Meta(description="Make a package for a destination that has no address.")] = False
+    by_hand: Annotated[bool, Meta(description="Make a package for a destination that is not set up.")] = False
 
 
 class IdentifierBody(Struct, forbid_unknown_fields=True):
     identifier: str
+
+
+class StatusBody(Struct, forbid_unknown_fields=True):
+    token: Annotated[str, Meta(description="A token of your own, if the deposit was made with one.")] = ""
+
+
+class WithdrawalBody(Struct, forbid_unknown_fields=True):
+    version: int
+    reason: Annotated[str, Meta(description="The tombstone shows it to everyone.")]
 
 
 class Deposited(Struct):
@@ -81,7 +91,7 @@ def list_destinations(query: Paging) -> Page[Archive]:
 @operation("GET", "/datasets/<record_id>/readiness/<destination>")
 def read_readiness(record_id: str, destination: str) -> Ready:
     """What a dataset still needs before a destination can take it."""
-    found = service(Deposits).readiness(caller(), record_id, destination)
+    found = service(Deposits).ask_readiness(caller(), record_id, destination)
     missing, advice = ([_need(record_id, item) for item in items] for items in (found.missing, found.advice))
     return Ready(found.is_ready, missing, advice)
 
@@ -111,6 +121,18 @@ def read_deposit(record_id: str, deposit_id: str) -> Deposited:
 def identify_deposit(record_id: str, deposit_id: str, body: IdentifierBody) -> Deposited:
     """Record the identifier that the archive gave later, as after a submission by hand."""
     return _deposited(service(Deposits).record_identifier(caller(), record_id, deposit_id, body.identifier))
+
+
+@operation("POST", "/datasets/<record_id>/deposits/<deposit_id>/status")
+def refresh_deposit(record_id: str, deposit_id: str, body: StatusBody) -> Deposited:
+    """Ask the archive how a deposit stands now, as after a review."""
+    return _deposited(service(Deposits).refresh(caller(), record_id, deposit_id, body.token))
+
+
+@operation("POST", "/datasets/<record_id>/withdrawals")
+def withdraw_version(record_id: str, body: WithdrawalBody) -> Deposited:
+    """Withdraw a version that was published here. Its DOI then leads to a tombstone."""
+    return _deposited(service(Versions).withdraw(caller(), record_id, body.version, body.reason))
 
 
 @operation("DELETE", "/datasets/<record_id>/deposits/<deposit_id>")

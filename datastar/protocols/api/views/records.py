@@ -11,7 +11,8 @@ from msgspec import Struct
 from datastar.datasets.data.service import DatasetData
 from datastar.datasets.data.shapes import DatasetFacts
 from datastar.datasets.metadata import roots
-from datastar.datasets.plans import Plan, published_as
+from datastar.datasets.plans import Plan
+from datastar.datasets.publications import published_as
 from datastar.errors import Finding, Unavailable
 from datastar.inputs import read_time
 from datastar.protocols.api.submissions import Submissions

@@ -1,4 +1,4 @@
-"""The zip that SWORD takes. Its length and checksum go first in the call, so it is made on disk beforehand."""
+"""A zip to send. Its length and checksum go first in the call, so it is made on disk beforehand."""
 
 import hashlib
 import tempfile
@@ -6,7 +6,6 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from pathlib import Path
 
 from datastar.deposit.attempt import Attempt
 from datastar.deposit.submission import Part
@@ -17,20 +16,19 @@ _DEFLATED_UP_TO = 2**25  # Packing a larger file would take longer than sending 
 
 
 @contextmanager
-def packed(attempt: Attempt, folder: Path) -> Iterator[Part]:
+def packed(attempt: Attempt, parts: list[Part]) -> Iterator[Part]:
     """The file has no name, so not even a kill leaves it behind."""
-    submission = attempt.submission
-    attempt.progress(0, sum(part.size for part in submission.parts), _("Packing the files"))
+    attempt.progress(0, sum(part.size for part in parts), _("Packing the files"))
     with ExitStack() as stack:
         with disk_errors():
-            file = stack.enter_context(tempfile.TemporaryFile(dir=folder))
+            file = stack.enter_context(tempfile.TemporaryFile(dir=attempt.scratch))
             with zipfile.ZipFile(file, "w") as archive:
-                for part in submission.parts:
-                    member = zipfile.ZipInfo(part.name, submission.when.timetuple()[:6])
+                for part in parts:
+                    member = zipfile.ZipInfo(part.name, attempt.submission.when.timetuple()[:6])
                     member.compress_type = zipfile.ZIP_DEFLATED if part.size <= _DEFLATED_UP_TO else zipfile.ZIP_STORED
                     member.file_size, member.external_attr = part.size, 0o100644 << 16
                     with archive.open(member, "w") as content:
-                        content.writelines(attempt.counted(part.chunks()))
+                        content.writelines(attempt.counted(part))
             file.flush()
             size = file.tell()
 

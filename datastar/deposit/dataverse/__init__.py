@@ -1,0 +1,1 @@
+"""Dataverse, by its native API."""

@@ -1,0 +1,45 @@
+"""What a Dataverse says of a deposit."""
+
+import json
+from urllib.parse import quote
+
+from datastar.deposit.dataverse.site import DataverseSite
+from datastar.deposit.model import DEPOSITED, DRAFT, FAILED, IN_REVIEW, WITHDRAWN, Deposit, DepositOutcome
+from datastar.i18n import _
+
+REVIEW_LOCK = "InReview"
+
+
+def dataset_of(deposit: Deposit) -> str:
+    """Give the persistent identifier of a deposit's dataset, also if it was made by SWORD."""
+    return str(deposit.notes.get("dataset") or deposit.notes.get("item", "").partition("/edit/study/")[2])
+
+
+def standing(site: DataverseSite, deposit: Deposit) -> DepositOutcome:
+    dataset = dataset_of(deposit)
+    if not (version := site.latest(dataset)):
+        return DepositOutcome(FAILED, message=_("The draft is no longer at the archive."))
+    found = (
+        address_of(dataset),
+        f"{site.root}/dataset.xhtml?persistentId={quote(dataset, safe=':/')}",
+        json.dumps(version),
+    )
+    if version["versionState"] == "DEACCESSIONED":
+        return DepositOutcome(WITHDRAWN, *found, _("The archive has withdrawn it."))
+    if version["versionState"] == "RELEASED":
+        number = f"{version['versionNumber']}.{version['versionMinorNumber']}"
+        return DepositOutcome(DEPOSITED, *found, "", site.publisher(dataset), version["releaseTime"][:10], number)
+    if deposit.state == DEPOSITED:  # A curator has begun the next version.
+        return DepositOutcome(DEPOSITED)
+    if site.locks(dataset) & {REVIEW_LOCK, "finalizePublication", "Workflow"}:
+        return DepositOutcome(IN_REVIEW, *found, _("The archive's curators are reviewing it."))
+    message = {
+        "publish": _("The archive began to publish it, and failed. Its page there says why."),
+        "review": _("The archive's curators declined it. Their reasons are there."),
+    }.get(deposit.notes.get("finishing", ""))
+    waiting = _("It waits at the archive, unreleased. Publish it for everyone to release it.")
+    return DepositOutcome(FAILED if message else DRAFT, *found, message or waiting)
+
+
+def address_of(dataset: str) -> str:
+    return dataset.replace("doi:", "https://doi.org/", 1).replace("hdl:", "https://hdl.handle.net/", 1)

@@ -1,0 +1,1 @@
+"""Zenodo and InvenioRDM, by their REST API."""
