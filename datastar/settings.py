@@ -1,13 +1,15 @@
 """The data folder and its `datastar.toml`. `DATASTAR_NAME` in the environment overrides the setting `name`."""
 
 import difflib
+import fcntl
 import os
 import re
+import stat
 import tomllib
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from urllib.parse import urlsplit
 
 import msgspec
@@ -69,12 +71,24 @@ def load_settings(folder: Path, *, serving_at: str = "") -> Settings:
     path = folder / FILE_NAME
     if not path.exists():
         _create(path)
+    _make_private(folder)
     written = _read(path)
     refuse_newer(written.pop("format_version", FORMAT_VERSION), str(folder))
     written |= {name: value for name in _SETTINGS if (value := os.environ.get(f"DATASTAR_{name.upper()}"))}
     values = {name: _checked(name, value, path) for name, value in written.items()}
     values["base_url"] = _base_url(values.get("base_url") or _last_address(folder, serving_at), path)
     return Settings(folder, **values)
+
+
+def claim_address(folder: Path, address: str) -> IO[bytes]:
+    """Make IRIs follow a server's address, unless another server is running. The claim lasts until it is closed."""
+    load_settings(folder)
+    claim = (folder / _LAST_ADDRESS).open("ab")
+    with suppress(BlockingIOError):
+        fcntl.flock(claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        _last_address(folder, address)
+    fcntl.flock(claim, fcntl.LOCK_SH)
+    return claim
 
 
 def refuse_newer(version: object, what: str) -> None:
@@ -110,6 +124,15 @@ def _create(path: Path) -> None:
         path.write_text("\n".join(lines) + "\n", encoding="utf-8")
     except OSError as error:
         raise Invalid(f"The data folder {path.parent} cannot be made: {error.strerror}.") from error
+
+
+def _make_private(folder: Path) -> None:
+    """Close the folder and its secrets to other users, also if someone made it beforehand."""
+    # A sticky folder, such as /tmp, is everyone's.
+    for path in (folder, folder / FILE_NAME, *folder.glob("log.sqlite*")):
+        with suppress(OSError):
+            if (mode := path.stat().st_mode) & 0o077 and not mode & stat.S_ISVTX:
+                path.chmod(mode & 0o7700)
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -31,6 +31,7 @@ class Caller:
     role: str = ""
     groups: tuple[str, ...] = ()
     review_links: tuple[str, ...] = ()  # Digests of the review links that this visitor has opened.
+    read_only: bool = False  # It came with a token that may change nothing.
 
     @property
     def signed_in(self) -> bool:

@@ -1,7 +1,7 @@
 """API tokens. A token acts as its owner, and is shown only once."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sqlalchemy as sa
 
@@ -13,6 +13,8 @@ from datastar.i18n import _
 from datastar.store.database import Database
 from datastar.store.schema.accounts import tokens
 
+MAX_DAYS = 36500
+
 
 @dataclass(frozen=True)
 class Token:
@@ -20,6 +22,8 @@ class Token:
     owner: str
     purpose: str
     created: int
+    expires: int
+    read_only: bool
 
 
 class Tokens:
@@ -27,28 +31,39 @@ class Tokens:
         self._database = database
         self._users = users
 
-    def add(self, caller: Caller, name: str, purpose: str = "") -> str:
+    def add(self, caller: Caller, name: str, purpose: str = "", *, days: int = 0, read_only: bool = False) -> str:
+        """Make a token. With `days`, it expires after so many."""
         if self._users.get(caller, name).name != caller.name:
             caller.require_admin()
-        token = credentials.new_token()
+        token, now = credentials.new_token(), int(time.time())
         purpose = purpose.replace("\0", " ").strip()[:MAX_DETAIL_LENGTH]
         with self._database.write() as connection:
-            connection.execute(tokens.insert().values((credentials.digest(token), name, purpose, int(time.time()))))
+            connection.execute(
+                tokens.insert().values(
+                    (credentials.digest(token), name, purpose, now, days and now + days * 86400, read_only)
+                )
+            )
         return token
 
-    def own(self, caller: Caller) -> list[Token]:
-        caller.require_login()
-        query = tokens.select().where(tokens.c.owner == caller.name).order_by(tokens.c.created)
-        return [Token(*row) for row in self._database.rows(query)]
+    def of(self, caller: Caller, name: str) -> list[Token]:
+        if self._users.get(caller, name).name != caller.name:
+            caller.require_admin()
+        return [
+            Token(*row) for row in self._database.rows(tokens.select().filter_by(owner=name).order_by(tokens.c.created))
+        ]
 
     def revoke(self, caller: Caller, digest: str) -> None:
+        """Revoke a token of one's own, or as an administrator anyone's."""
         caller.require_login()
+        allowed = sa.true() if caller.is_admin else tokens.c.owner == caller.name
         with self._database.write() as connection:
-            connection.execute(tokens.delete().filter_by(owner=caller.name, digest=digest))
+            connection.execute(tokens.delete().where(allowed, tokens.c.digest == digest.replace("\0", "")))
 
     def caller(self, token: str) -> Caller:
-        rows = self._database.rows(sa.select(tokens.c.owner).where(tokens.c.digest == credentials.digest(token)))
+        rows = self._database.rows(tokens.select().where(tokens.c.digest == credentials.digest(token)))
+        if rows and 0 < rows[0].expires <= time.time():
+            raise Forbidden(_("The token has expired."))
         try:
-            return self._users.caller(rows[0].owner if rows else "")
+            return replace(self._users.caller(rows[0].owner if rows else ""), read_only=rows[0].read_only)
         except NotFound as error:
             raise Forbidden(_("The token is unknown or was revoked.")) from error

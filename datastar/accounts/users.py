@@ -14,7 +14,7 @@ from datastar.i18n import _
 from datastar.schemas.crosswalks.identifiers import has_check_digit, orcid, ror
 from datastar.store.configuration import Configuration
 from datastar.store.database import Database
-from datastar.store.schema.accounts import logins, memberships, users
+from datastar.store.schema.accounts import logins, memberships, tokens, users
 
 MAX_DETAIL_LENGTH = 200
 USER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,63}")
@@ -103,6 +103,9 @@ class Users:
         was_admin = self.get(caller, name).role == ADMIN
         with self._database.write() as connection:
             connection.execute(users.update().where(users.c.name == name).values(role=_role(role), active=active))
+            if not active:  # Enabling the account again must not revive what someone else may have.
+                for table in (logins, tokens):
+                    connection.execute(table.delete().where(table.c.owner == name))
             if was_admin and not connection.scalar(_ACTIVE_ADMINS):
                 raise Conflict(_("This is the only administrator. Appoint another first."))
 

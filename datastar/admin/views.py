@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from datastar.accounts.caller import ROLES
 from datastar.accounts.groups import Groups
+from datastar.accounts.tokens import Tokens
 from datastar.accounts.users import Users
 from datastar.i18n import _
 from datastar.web.accounts import typed_profile
@@ -42,11 +43,14 @@ def edit(name: str) -> ResponseReturnValue:
         with kept_form():
             if typed("action") == "reset":
                 return page("accounts/password.html", name=name, password=users.set_password(caller(), name))
+            if typed("action") == "revoke":
+                service(Tokens).revoke(caller(), typed("digest"))
+                return done(_("The token is revoked."), url_for(".edit", name=name))
             require_unchanged(person)
             users.set_standing(caller(), name, role=typed("role"), active="active" in request.form)
             users.describe(caller(), name, typed_profile())
             return done(_("The account is saved."), url_for(".index"))
-    return page("admin/user.html", person=person, roles=ROLES)
+    return page("admin/user.html", person=person, roles=ROLES, tokens=service(Tokens).of(caller(), name))
 
 
 @blueprint.route("/new-group", methods=["GET", "POST"])

@@ -23,10 +23,10 @@ class Invocation:
         self.user = user
         self._services: Services | None = None
 
-    def open(self, *, serving_at: str = "") -> "Services":
+    def open(self) -> "Services":
         from datastar.assembly import assemble
 
-        self._services = self._services or assemble(self.folder, serving_at=serving_at, progress_bar=_announced)
+        self._services = self._services or assemble(self.folder, progress_bar=_announced)
         return self._services
 
     def close(self) -> None:

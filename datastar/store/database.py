@@ -1,10 +1,13 @@
 """The SQL database, SQLite or PostgreSQL, behind two calls: `read` and `write`."""
 
+import fcntl
+import os
 import sqlite3
 import threading
+import time
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +26,8 @@ from datastar.store.migrations import migrate
 FILE_NAME = "log.sqlite"
 SAFETY_COPY = "before-upgrade-from-format-{}.zip"
 WAIT_SECONDS = 60
+STALL_SECONDS = 120
+_WAL_RESET_MENDED = (3, 51, 3)
 _WRITERS_LOCK = 0x44535F57
 
 _format = sa.Table("format", sa.MetaData(), sa.Column("version", sa.Integer, nullable=False))
@@ -34,6 +39,7 @@ class Database:
         self.is_sqlite = not settings.database_url
         self.engine = _sqlite(settings) if self.is_sqlite else _postgresql(settings.database_url)
         self._writing = threading.Lock()
+        self._folder = settings.folder
         try:
             self._prepare(settings.folder)
         except BaseException:
@@ -55,8 +61,10 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
         """One transaction, not to be nested. Writers take turns, so revision numbers are in commit order."""
-        with self._writing, self._transaction("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN") as connection:
+        with self._turn(), self._transaction("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN") as connection:
             if not self.is_sqlite:
+                # A writer that stalls would hold every other up for good.
+                connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = '{STALL_SECONDS}s'")
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_WRITERS_LOCK)))
             yield connection
 
@@ -66,7 +74,7 @@ class Database:
 
     def compact(self) -> None:
         """Rewrite the database, so that no free page, index or journal holds what was deleted."""
-        with self._writing, self.read() as connection:
+        with self._turn(), self.read() as connection:
             if not self.is_sqlite:
                 connection.exec_driver_sql("VACUUM FULL ANALYZE")
                 return
@@ -77,6 +85,18 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """Keep other writers out, through the checkpoint that follows a commit.
+
+        Before 3.51.3, SQLite can lose a commit that restarts its journal while another connection's checkpoint begins.
+        """
+        with self._writing, ExitStack() as stack:
+            if self.is_sqlite and sqlite3.sqlite_version_info < _WAL_RESET_MENDED:
+                stack.callback(os.close, folder := os.open(self._folder, os.O_RDONLY))
+                _lock(folder)
+            yield
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[sa.Connection]:
@@ -99,6 +119,7 @@ class Database:
         with self.write() as connection:
             version = _version(connection)  # Another process may have been first.
             if not version:
+                _refuse_if_used(folder)
                 _format.create(connection)
             elif version < FORMAT_VERSION:
                 self._keep_copy(connection, folder, version)
@@ -130,6 +151,24 @@ def _version(connection: sa.Connection) -> int:
     return version
 
 
+def _lock(descriptor: int) -> None:
+    deadline = time.monotonic() + WAIT_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(BlockingIOError):
+            return fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        time.sleep(0.002)
+    raise Unavailable(_("The database is busy. Try again in a moment."))
+
+
+def _refuse_if_used(folder: Path) -> None:
+    """A new log beside old files would look like an empty repository, and its first backup like a whole one."""
+    if any(folder.glob("files/??/*")) or any(folder.glob("graphs/*/position")):
+        raise Unavailable(
+            f"{folder} has files or graph stores, but its log is missing or empty. Put {FILE_NAME} back, "
+            "check the setting database_url, or restore a backup into an empty folder."
+        )
+
+
 def insert_rows(connection: sa.Connection, table: sa.Table, rows: Sequence[tuple[Any, ...]]) -> None:
     """Whole rows of plain values, in column order. Three times as fast as `execute`, which imports need."""
     if rows:
@@ -138,6 +177,10 @@ def insert_rows(connection: sa.Connection, table: sa.Table, rows: Sequence[tuple
 
 
 def _sqlite(settings: Settings) -> sa.Engine:
+    # SQLite would make it readable by all. Opening one that exists would drop this process's locks on it.
+    with suppress(OSError):
+        os.close(os.open(settings.folder / FILE_NAME, os.O_CREAT | os.O_EXCL, 0o600))
+
     def connect() -> sqlite3.Connection:
         connection = sqlite3.connect(settings.folder / FILE_NAME, timeout=WAIT_SECONDS, check_same_thread=False)
         for pragma in ("journal_mode=WAL", "synchronous=FULL", "cache_size=-32768", "journal_size_limit=67108864"):
@@ -183,7 +226,7 @@ def _explained() -> Iterator[None]:
             message = _("The database is damaged. Restore the latest backup into an empty folder.")
         elif code == sqlite3.SQLITE_BUSY:
             message = _("The database is busy. Try again in a moment.")
-        elif code != sqlite3.SQLITE_ERROR and isinstance(error, sa.exc.OperationalError):
+        elif code != sqlite3.SQLITE_ERROR and (isinstance(error, sa.exc.OperationalError) or state == "25P03"):
             message = _("The database cannot be reached or opened. Check that it runs and may be written.")
         else:
             raise

@@ -6,12 +6,12 @@ from flask import Blueprint, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from datastar.accounts.logins import Logins
-from datastar.accounts.tokens import Tokens
+from datastar.accounts.tokens import MAX_DAYS, Tokens
 from datastar.accounts.users import UserProfile, Users
 from datastar.errors import Invalid
 from datastar.i18n import _
 from datastar.settings import LOGINS_FILE, Settings
-from datastar.web.context import caller, done, kept_form, local_url, page, service, typed
+from datastar.web.context import caller, done, kept_form, local_url, number, page, service, typed
 from datastar.web.sending import require_unchanged
 
 blueprint = Blueprint("accounts", __name__)
@@ -59,9 +59,15 @@ def account() -> ResponseReturnValue:
         with kept_form():
             if typed("action") != "token":
                 return done(_change_account(), url_for(".account"))
-            new_token = tokens.add(caller(), caller().name, typed("purpose"))
+            new_token = tokens.add(
+                caller(),
+                caller().name,
+                typed("purpose"),
+                days=number("days", most=MAX_DAYS),
+                read_only=bool(typed("read_only")),
+            )
     person = service(Users).get(caller(), caller().name)
-    return page("accounts/account.html", person=person, tokens=tokens.own(caller()), new_token=new_token)
+    return page("accounts/account.html", person=person, tokens=tokens.of(caller(), caller().name), new_token=new_token)
 
 
 def _change_account() -> str:

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from datastar.accounts.caller import ANONYMOUS, Caller
 from datastar.accounts.logins import Logins
 from datastar.accounts.tokens import Tokens
-from datastar.errors import Invalid, TooLarge
+from datastar.errors import Forbidden, Invalid, TooLarge
 from datastar.i18n import _
 from datastar.settings import Settings
 from datastar.web.context import caller, service
@@ -72,6 +72,8 @@ def _admit() -> None:
         g.caller = service(Tokens).caller(token.strip())
     elif not (interface and writes and (interface.cors or not interface.read_only)):
         g.caller = _visitor()
+    if writes and caller().read_only and not (interface and interface.read_only):
+        raise Forbidden(_("This token can only read."))
     if interface:
         service(Rates).count(caller().name or request.remote_addr or "")
     if caller().signed_in and hasattr(current_app.view_functions.get(request.endpoint or ""), "takes_uploads"):

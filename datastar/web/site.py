@@ -1,5 +1,7 @@
 """The home page, the page for integrators, the choice of language and the health check."""
 
+import shutil
+
 from flask import Blueprint, Response, redirect, request
 from flask.typing import ResponseReturnValue
 
@@ -8,6 +10,7 @@ from datastar.i18n import LANGUAGES, _
 from datastar.records.policy import granted
 from datastar.records.search import Search
 from datastar.records.service import Records
+from datastar.settings import Settings
 from datastar.store.entries import Right
 from datastar.store.graphs import GraphStores
 from datastar.store.log import Log
@@ -17,6 +20,7 @@ from datastar.web.templates import LANGUAGE_COOKIE
 
 blueprint = Blueprint("site", __name__)
 RECENT_DATASETS = 5
+MIN_FREE_BYTES = 64 * 2**20
 
 
 @blueprint.get("/")
@@ -50,6 +54,10 @@ def language(code: str) -> ResponseReturnValue:
 @blueprint.get("/healthz")
 def health() -> ResponseReturnValue:
     service(Log).head()
+    if shutil.disk_usage(service(Settings).folder).free < MIN_FREE_BYTES:
+        raise Unavailable(_("The disk is full, or nearly."))
+    if failures := service(GraphStores).failures():
+        raise Unavailable(" ".join(failures))
     if not service(GraphStores).ready():
         raise Unavailable(_("The graph stores are catching up with the log."))
     return Response("ok\n", mimetype="text/plain")

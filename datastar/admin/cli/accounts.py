@@ -48,9 +48,11 @@ def token() -> None:
 
 @token.command("add")
 @click.argument("name")
+@click.option("--days", type=click.IntRange(1, 36500), help="Let it expire after so many days.")
+@click.option("--read-only", is_flag=True, help="Let it change nothing.")
 @as_option
-def add_token(name: str) -> None:
+def add_token(name: str, days: int | None, read_only: bool) -> None:
     """Make a token that acts as the user NAME, and print it."""
     from datastar.accounts.tokens import Tokens
 
-    click.echo(service(Tokens).add(caller(), name))
+    click.echo(service(Tokens).add(caller(), name, days=days or 0, read_only=read_only))

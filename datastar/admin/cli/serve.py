@@ -23,12 +23,13 @@ _TO_TRY = {
 def serve(host: str, port: int, demo: bool) -> None:
     """Serve the site."""
     from datastar.accounts.users import Users
-    from datastar.settings import Settings
+    from datastar.settings import Settings, claim_address
     from datastar.web.server import Server, listen
 
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     listener, address = listen(host, port)
-    services = invocation().open(serving_at=address)
+    click.get_current_context().with_resource(claim_address(invocation().folder, address))
+    services = invocation().open()
     base_url = services.get(Settings).base_url
     if demo:
         _prepare_demo(base_url)  # Requests wait at the socket meanwhile, so none sees half of the examples.

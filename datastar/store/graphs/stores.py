@@ -62,6 +62,11 @@ class GraphStores:
             self._was_ready = all(follower.reached() >= self._first_head for follower in self._active())
         return self._was_ready
 
+    def failures(self) -> list[str]:
+        """Say why a store cannot follow the log just now."""
+        failed = ((name, follower.failure) for name, follower in self._followers.items())
+        return [f"{_(_TITLES[name])}: {explained(failure)}" for name, failure in failed if failure]
+
     def catch_up(self, revision: int | None = None) -> None:
         """Wait until both stores reflect `revision`, or the whole log. Raises Unavailable if one fails."""
         target = self._log.head() if revision is None else revision

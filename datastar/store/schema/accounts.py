@@ -1,6 +1,6 @@
 """People, groups and their credentials. Only hashes of secrets are kept."""
 
-from sqlalchemy import Boolean, Column, Float, Table, Text
+from sqlalchemy import Boolean, Column, Float, Table, Text, false
 
 from datastar.store.schema import TRANSIENT, Key, Number, metadata
 
@@ -40,6 +40,8 @@ tokens = Table(
     Column("owner", Key, nullable=False, index=True),
     Column("purpose", Text, nullable=False),
     Column("created", Number, nullable=False),
+    Column("expires", Number, nullable=False, server_default="0"),  # 0: never.
+    Column("read_only", Boolean, nullable=False, server_default=false()),
 )
 
 logins = Table(
