@@ -5,6 +5,7 @@ import os
 import shutil
 import threading
 from functools import cache
+from urllib.parse import urlsplit
 
 import pytest
 from click.testing import CliRunner
@@ -16,6 +17,7 @@ from datastar.accounts.logins import Logins
 from datastar.accounts.users import UserProfile, Users
 from datastar.assembly import assemble
 from datastar.cli import main
+from datastar.deposit.connection import Connection
 from datastar.errors import NotFound
 from datastar.features import FEATURES, features
 from datastar.records.imports import Imports
@@ -37,6 +39,19 @@ PEOPLE = {
     "librarian": ("librarian", UserProfile("Libby", "Rarian", "The Library", "librarian@example.org")),
     "admin": ("admin", UserProfile("Ad", "Min")),
 }
+
+
+@pytest.fixture(autouse=True)
+def archives_on_loopback(monkeypatch):
+    """The shipped destinations have real addresses, which no test may call."""
+    call = Connection.call
+
+    def checked(self, method, url, *rest, **more):
+        if urlsplit(url).hostname != "127.0.0.1":
+            pytest.fail(f"A test called {url}")
+        return call(self, method, url, *rest, **more)
+
+    monkeypatch.setattr(Connection, "call", checked)
 
 
 @pytest.fixture

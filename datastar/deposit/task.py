@@ -86,7 +86,8 @@ class DepositTask(Task):
             if any(deposit.notes.values()) or destination.method != deposit.method:
                 raise Conflict(_("The destination's address has changed. Give up this deposit and start anew."))
             deposit = self._deposit_store.change(deposit, url=destination.url)
-        secret = self._deposit_store.token(deposit) or self._destinations.secret(deposit.destination)
+        secret = self._deposit_store.token(deposit)
+        secret = secret or (self._destinations.secret(deposit.destination) if destination.enabled else "")
         if not (secret or destination.enabled):
             raise Conflict(_("Give your token. Your account at the archive has one to copy."))
         place = (self._settings.folder, self._settings.name)

@@ -1,5 +1,6 @@
 """Working out each element's layout from the shapes and the profile, once."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
@@ -81,7 +82,7 @@ class Layouts:
 
     def _layout(self, shape: Shape, name: str, hints: Hints) -> FormLayout:
         switches = () if shape.mixed or hints.mixed else tuple(_switches(shape.choices, {}, count()))
-        slots = [] if shape.mixed else list(shape.elements.values())
+        slots = [] if shape.mixed else _without_shared_help(list(shape.elements.values()))
         wraps = _only_wraps(shape) and not hints.mixed
         switches = tuple(
             replace(s, required=s.required or wraps, is_menu=wraps or _is_menu(s, shape)) for s in switches
@@ -186,3 +187,9 @@ def _groups(shape: Shape, fields: list[FormField], hints: Hints) -> Iterator[Fie
     for field in fields:
         grouped.setdefault(next((run[0] for run in runs if field.name in run), field.name), []).append(field)
     yield from (FieldGroup(id, tuple(members), mixed=len(members) > 1) for id, members in grouped.items())
+
+
+def _without_shared_help(slots: list[Slot]) -> list[Slot]:
+    """Drop help that three or more fields share: it is about their type, and says nothing of any one."""
+    uses = Counter(slot.help for slot in slots)
+    return [replace(slot, help="") if slot.help and uses[slot.help] > 2 else slot for slot in slots]

@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -37,6 +38,7 @@ def bundle_at(path: Path, main: str = "") -> Bundle:
             location, folder = location_of(reference), posixpath.dirname(name)
             places = (posixpath.normpath(posixpath.join(folder, end)) for end in (location, Path(location).name))
             found = next((place for place in places if _is_local_file(path.parent, place)), None)
+            found = found or _declaring(path.parent, reference.get("namespace", ""))
             if found and found not in files:
                 files = _limited([*files.items(), (found, _read(path.parent / found))])
                 order.append(found)
@@ -64,6 +66,15 @@ def _outermost(files: dict[str, bytes]) -> list[str]:
             included |= {target for _reference, target in schemas.references(path)}
             readable.append(path)
     return [path for path in readable if path not in included and posixpath.basename(path) != "xml.xsd"] or [*files]
+
+
+def _declaring(folder: Path, namespace: str) -> str | None:
+    """Find the one XSD in a folder that declares a namespace, for an import that names no file, or another."""
+    declaration = re.compile(rf"""targetNamespace\s*=\s*["']{re.escape(namespace)}["']""".encode())
+    beside = sorted(folder.glob("*.xsd"))[:MAX_SCHEMA_FILES] if namespace else []
+    small = (path for path in beside if path.is_file() and path.stat().st_size <= MAX_SCHEMA_BYTES)
+    found = [path.name for path in small if declaration.search(_read(path))]
+    return found[0] if len(found) == 1 else None
 
 
 def _is_local_file(folder: Path, place: str) -> bool:

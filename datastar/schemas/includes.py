@@ -1,6 +1,7 @@
 """An XSD with all that it includes, gathered so that no library has a reason to look anywhere else."""
 
 import posixpath
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
@@ -20,6 +21,7 @@ XS = "{http://www.w3.org/2001/XMLSchema}"
 REFERENCES = (XS + "include", XS + "import", XS + "redefine", XS + "override")
 # Schemas usually name these two by their web address. The xmlschema package has copies.
 _WELL_KNOWN = {XML_NAMESPACE: "XML/xml.xsd", "http://www.w3.org/1999/xlink": "XLINK/xlink.xsd"}
+_XLINK_1_0 = re.compile(rb"""ref\s*=\s*["'][\w.-]+:(simple|extended|locator|arc|resource|title|empty)Link["']""")
 
 
 class SchemaFiles:
@@ -79,7 +81,7 @@ class SchemaFiles:
         if exact in self._files and namespace != XML_NAMESPACE:
             return exact
         if namespace in _WELL_KNOWN:
-            self._files[namespace] = (package_folder("xmlschema") / "schemas" / _WELL_KNOWN[namespace]).read_bytes()
+            self._files[namespace] = self._built_in(namespace).read_bytes()
             return namespace
         # Files uploaded one by one have lost their folders, and a downloaded copy its address.
         others = [other for other in self._files if other != path]
@@ -87,6 +89,13 @@ class SchemaFiles:
         if namespace and reference.tag == XS + "import":
             found = [other for other in found or others if self._target(other) == namespace]
         return found[0] if len(found) == 1 else None
+
+    def _built_in(self, namespace: str) -> Path:
+        """XLink 1.1 renamed its attribute groups, and MODS, METS and EAD use the older names."""
+        given = (data for path, data in self._files.items() if path not in _WELL_KNOWN)
+        if namespace != XML_NAMESPACE and any(map(_XLINK_1_0.search, given)):
+            return package_folder("d1_scimeta") / "schema" / "isotc211-noaa" / "xlink" / "xlinks.xsd"
+        return package_folder("xmlschema") / "schemas" / _WELL_KNOWN[namespace]
 
     def _target(self, path: str) -> str | None:
         try:

@@ -16,7 +16,10 @@ from alembic.runtime.migration import MigrationContext
 
 from datastar.accounts.caller import ANONYMOUS, SYSTEM
 from datastar.accounts.logins import Logins
+from datastar.accounts.tokens import Tokens
+from datastar.accounts.users import Users
 from datastar.admin.erasure.service import Erasures
+from datastar.datasets.destinations import Destinations
 from datastar.datasets.files.service import Files
 from datastar.datasets.review.service import Reviews
 from datastar.errors import Gone, Moved, NotFound
@@ -27,6 +30,7 @@ from datastar.store.database import Database
 from datastar.store.migrations import migrate
 from datastar.store.schema import metadata
 from tests.conftest import PASSWORD
+from tests.deposit.archive import SECRET
 
 FORMAT_1 = Path(__file__).parent / "format-1"
 
@@ -68,6 +72,25 @@ def test_format_2_opens_whole(request, folder, cli, as_backup):
     assert [note.text for note in services.get(Reviews).notes(SYSTEM, "d8")] == ["Is it ready?"]
     assert [each.reason for each in services.get(Erasures).tombstones(SYSTEM)] == ["A mistake"]
     assert "Pi, Eva, 1970-" in cli("worklist", "changed").stdout
+    assert cli("check").exit_code == 0
+
+
+@pytest.mark.parametrize("as_backup", [False, True])
+def test_format_3_opens_whole(request, folder, cli, as_backup):
+    fixture = FORMAT_1.with_name("format-3")
+    if as_backup:
+        folder.mkdir()
+        shutil.copy(fixture / "data" / "secrets.key", folder)
+        assert cli("restore", fixture / "backup.zip").exit_code == 0
+    else:
+        shutil.copytree(fixture / "data", folder)
+    services, anyone = request.getfixturevalue("services"), request.getfixturevalue("client")()
+    assert cli("export", "--format", "mrk").stdout_bytes == (fixture / "records.mrk").read_bytes()
+    assert services.get(Users).get(SYSTEM, "colleague").orcid.endswith("1825-0097")
+    assert [token.read_only for token in services.get(Tokens).of(SYSTEM, "colleague")][-1]
+    assert services.get(Destinations).secret("doi") == SECRET
+    assert anyone.get("/datasets/d8/versions/1/files/ice.csv").data.endswith(b"2021,88\n")
+    assert b'packageId="doi:10.5072/' in anyone.get("/datasets/d8/versions/1/metadata/metadata-eml.xml").data
     assert cli("check").exit_code == 0
 
 

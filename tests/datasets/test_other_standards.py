@@ -180,3 +180,33 @@ def test_a_valid_record_from_an_eml_dataset_in_the_browser(services, browse, loa
         if standard != "ddi"
         else etree.XMLSchema(file=DDI).validate(etree.fromstring(record))
     )
+
+
+@pytest.mark.parametrize("group", ["simpleLink", "simpleAttrs"])
+def test_a_schema_may_use_either_version_of_xlink(cli, load, tmp_path, group):
+    xlink = "http://www.w3.org/1999/xlink"
+    imported = f'<xs:import namespace="{xlink}" schemaLocation="http://www.loc.gov/standards/xlink/xlink.xsd"/>'
+    schema = xsd(imported + element("note", f'<xs:attributeGroup ref="xlink:{group}"/>'), f'xmlns:xlink="{xlink}"')
+    (tmp_path / "note.xsd").write_bytes(schema)
+    assert cli("schema", "add", "note", tmp_path / "note.xsd").exit_code == 0
+    (made,) = load(f'<note xmlns:x="{xlink}" x:href="http://example.org/"/>')
+    assert cli("validate", made.id).exit_code == 0
+
+
+def test_an_import_without_a_location_is_found_beside_the_schema(cli, tmp_path):
+    (tmp_path / "terms.xsd").write_bytes(xsd(TEXT.format("title", ""), 'targetNamespace="urn:terms"'))
+    body = '<xs:import namespace="urn:terms"/>' + element(
+        "note", '<xs:sequence><xs:element ref="t:title"/></xs:sequence>'
+    )
+    (tmp_path / "note.xsd").write_bytes(xsd(body, 'xmlns:t="urn:terms"'))
+    assert cli("schema", "add", "note", tmp_path / "note.xsd").exit_code == 0
+
+
+def test_help_that_is_about_a_shared_type_is_not_repeated_under_each_field(cli, load, client, tmp_path):
+    about = "<xs:annotation><xs:documentation>Any words at all.</xs:documentation></xs:annotation>"
+    words = f'<xs:simpleType name="words">{about}<xs:restriction base="xs:string"/></xs:simpleType>'
+    fields = "".join(f'<xs:element name="{name}" type="words"/>' for name in ("title", "author", "place"))
+    (tmp_path / "note.xsd").write_bytes(xsd(words + element("note", f"<xs:sequence>{fields}</xs:sequence>")))
+    cli("schema", "add", "note", tmp_path / "note.xsd")
+    shown = client("admin").get(f"/datasets/{load('<note><title>Ice</title></note>')[0].id}/edit").text
+    assert ("Author" in shown, "Any words at all." in shown) == (True, False)

@@ -34,6 +34,9 @@ def test_the_shipped_destinations_are_off_until_a_token_or_an_administrator_enab
     (folder / "destinations.toml").write_text(archive.toml(more="enabled = false\nsandbox = true"))
     with pytest.raises(Invalid, match="token of your own"):
         dataset.publish()
+    archive.faults["create"] = 503
+    assert dataset.publish(token=SECRET).state == "stopped"
+    assert "Give your token" in dataset.publish().message  # Resuming does not fall back on the library's.
     archive.secret = "saras-own-token"
     assert dataset.publish(token=archive.secret).state == "deposited"
     assert dataset.identifiers == []  # A sandbox's DOI is not cited.
