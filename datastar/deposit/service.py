@@ -97,8 +97,10 @@ class Deposits:
         return Readiness(missing, [*advice, *found.advice])
 
     def refresh(self, caller: Caller, dataset_id: str, deposit_id: str, token: str = "") -> Deposit:
-        """Ask the archive how a deposit stands now."""
-        return self._follow_up.ask(self.deposit(caller, dataset_id, deposit_id), checked_secret(token, "token"))
+        """Ask the archive how a deposit stands now. Its answer would not be about one that a later has replaced."""
+        deposit = self.deposit(caller, dataset_id, deposit_id)
+        is_latest = deposit == self.latest(caller, dataset_id, deposit.destination)
+        return self._follow_up.ask(deposit, checked_secret(token, "token")) if is_latest else deposit
 
     def preview(self, caller: Caller, dataset_id: str, destination: str) -> SubmissionPackage:
         return self._submissions.made_from(self._record(caller, dataset_id), self._destinations.get(destination))

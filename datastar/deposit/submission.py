@@ -52,7 +52,7 @@ class SubmissionPackage:
     when: datetime
     documents: dict[str, Part]  # By standard, the destination's own first.
     files: list[Part]
-    dublin_core: bytes
+    dublin_core: Callable[[], bytes]
     graph: Graph
     facts: Facts  # Without the tables, and without what earlier publications added.
     datacite: Callable[[], bytes]
@@ -111,7 +111,9 @@ class SubmissionPackages:
             )
             for name in dict.fromkeys([*destination.standards, *self._supplements(fixed, destination)] or ["dc"])
         }
-        dublin_core = documents["dc"].content if "dc" in documents else self._documents.write("dc", fixed)
+        dublin_core = (
+            (lambda: documents["dc"].content) if "dc" in documents else partial(self._documents.write, "dc", fixed)
+        )
         when, address = datetime.fromtimestamp(record.changed, UTC), self._documents.address(fixed)
         datacite = partial(self._documents.write, DATACITE, fixed)
         return SubmissionPackage(address, when, documents, data, dublin_core, graph, facts, datacite)

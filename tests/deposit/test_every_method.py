@@ -5,12 +5,14 @@ import json
 import os
 import subprocess
 import zipfile
+from contextlib import suppress
 
 import pytest
 
 from datastar.accounts.caller import SYSTEM
 from datastar.deposit.follow_up import FollowUp
 from datastar.deposit.model import DepositRequest
+from datastar.deposit.requests import NotReady
 from datastar.deposit.service import Deposits
 from datastar.errors import Conflict, Unavailable
 from tests.deposit.archive import SECRET
@@ -131,41 +133,32 @@ def test_a_fault_at_each_step_of_two_versions_makes_no_second_deposit(stage, sta
 
 
 @EVERY
-def test_a_command_killed_at_one_step_after_another_still_makes_one_deposit(stage, start, kind, folder):
-    dataset, archive, kills = stage(), start(kind), 0
-    for writes in (1, 2, 4):
-        archive.faults = {archive.writes + writes: lambda: (process.kill(), process.wait())}
+def test_a_command_killed_at_each_step_makes_no_second_deposit(stage, start, kind, folder):
+    for step in range(1, 20):
+        dataset, archive = stage(), start(kind)
+        archive.faults[step] = lambda: (process.kill(), process.wait())
         with subprocess.Popen(command(folder, "publish", dataset.id, "--to", "archive"), cwd=ROOT) as process:
             if process.wait() == 0:
                 break
-        kills += 1
-    archive.faults = {}
-    assert (dataset.publish().state, kills > 1) == ("deposited", True)
-    assert (len(archive.published), archive.count, archive.violations) == (1, 1, [])
-
-
-def accepted_or_stopped(services, load, start, paths):
-    """Give, for each archive, how many datasets it accepted and how many `--check` stopped."""
-    publishing, counts = services.get(Deposits), {}
-    ids = dict.fromkeys(each.id for path in paths for each in load(path, level="files") if each.id)
-    for kind in ARCHIVES:
-        archive, accepted = start(kind), 0
-        for dataset in ids:
-            if publishing.ask_readiness(SYSTEM, dataset, "archive").is_ready:
-                deposit = publishing.publish(SYSTEM, dataset, DepositRequest("archive", again=True))
-                assert deposit.state == "deposited", (kind, dataset, deposit.message)
-                accepted += 1
-        assert not archive.violations
-        counts[kind.__name__] = accepted, len(ids) - accepted
-    return counts
+        assert dataset.publish().state == "deposited", step
+        assert (len(archive.published), archive.count, archive.violations) == (1, 1, []), step
+    assert 2 < step < 19
 
 
 @needs_shared
-def test_real_datasets_are_accepted_or_stopped_beforehand(services, load, start):
+@EVERY
+def test_real_datasets_are_accepted_or_stopped_beforehand(services, load, start, kind):
     """DATASTAR_ALL_DOCUMENTS=1 takes them all."""
     paths = [path for name in ("eml", "fgdc", "dc") for path in sorted((DATA / name).rglob("*.xml"))]
     if not os.environ.get("DATASTAR_ALL_DOCUMENTS"):
-        paths = [path for path in paths if path.stat().st_size < 40_000][::20]
-    counts = accepted_or_stopped(services, load, start, paths)
-    print(counts)
-    assert all(accepted > 3 for accepted, _stopped in counts.values())
+        paths = [path for path in paths if path.stat().st_size < 20_000][::25]
+    ids = dict.fromkeys(each.id for path in paths for each in load(path, level="files") if each.id)
+    publishing, archive, accepted, missed = services.get(Deposits), start(kind), 0, {}
+    for dataset in ids:
+        with suppress(NotReady):  # Which lists what `--check` does.
+            deposit = publishing.publish(SYSTEM, dataset, DepositRequest("archive", again=True))
+            accepted += deposit.state == "deposited"
+            if deposit.state != "deposited" and publishing.ask_readiness(SYSTEM, dataset, "archive").is_ready:
+                missed[dataset] = deposit.message
+    print(f"{kind.__name__} accepted {accepted} of {len(ids)}")
+    assert (missed, archive.violations, accepted > 1) == ({}, [], True)

@@ -32,7 +32,7 @@ class Sword(Method):
         return oversized(submission.size, _("Files"), self.destination.max_gb)
 
     def send(self, attempt: Attempt) -> DepositOutcome:
-        sender = SwordSender(attempt, self._collection, for_dspace(atom.terms_of(attempt.submission.dublin_core)))
+        sender = SwordSender(attempt, self._collection, for_dspace(atom.terms_of(attempt.submission.dublin_core())))
         return sender.finish(sender.fill())
 
     def standing(self, deposit: Deposit) -> DepositOutcome | None:
@@ -54,7 +54,7 @@ class DataverseSword(Sword):
     def objections(self, submission: SubmissionPackage) -> Iterator[Objection]:
         yield from Dataverse(self.destination, self.connection).objections(submission)
         yield from too_many_files(submission, MAX_FILES_IN_DATAVERSE_ZIP)
-        terms = atom.terms_of(submission.dublin_core)
+        terms = atom.terms_of(submission.dublin_core())
         taken = for_dataverse(terms, submission.facts, "")
         for name, text in terms:
             if name in ("title", "date") and (name, text) not in taken:
@@ -69,7 +69,7 @@ class DataverseSword(Sword):
             return DataverseSender(attempt, site).run()
         licence = site.licence(chosen_licence(submission.facts))
         terms = for_dataverse(
-            atom.terms_of(submission.dublin_core), submission.facts, licence["name"] if licence else ""
+            atom.terms_of(submission.dublin_core()), submission.facts, licence["name"] if licence else ""
         )
         sender = SwordSender(attempt, self._collection, terms)
         item = sender.fill()
