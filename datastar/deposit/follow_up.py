@@ -10,7 +10,17 @@ from datastar.datasets.publications import Publication, publications
 from datastar.deposit.datacite import DataCite, is_version
 from datastar.deposit.leases import Leases
 from datastar.deposit.methods import method_for
-from datastar.deposit.model import DEPOSITED, DRAFT, ERASED_SINCE, FAILED, IN_REVIEW, WITHDRAWN, Deposit, DepositOutcome
+from datastar.deposit.model import (
+    DEPOSITED,
+    DRAFT,
+    ERASED_SINCE,
+    FAILED,
+    IN_REVIEW,
+    TAKEN_DOWN,
+    WITHDRAWN,
+    Deposit,
+    DepositOutcome,
+)
 from datastar.deposit.outcomes import Outcomes
 from datastar.deposit.store import DepositStore
 from datastar.errors import Conflict, DataStarError
@@ -66,7 +76,7 @@ class FollowUp:
         with self._leases.hold(deposit.id) as held, method_for(destination, secret, brief=True) as method:
             outcome = method.standing(held)
             if outcome and outcome.state == FAILED and held.state == DEPOSITED and not outcome.receipt:
-                outcome = DepositOutcome(WITHDRAWN, message=_("The archive has withdrawn it."))
+                outcome = DepositOutcome(WITHDRAWN, message=_(TAKEN_DOWN))
             if outcome and outcome.state != held.state:
                 self._outcomes.record(held, outcome)
         return self._deposit_store.get(deposit.id)

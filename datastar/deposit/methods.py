@@ -8,9 +8,9 @@ import msgspec
 from datastar.datasets.destinations import Destination
 from datastar.deposit.connection import Connection
 from datastar.deposit.datacite import DataCite
-from datastar.deposit.dataone.sender import DataOne
+from datastar.deposit.dataone.method import DataOne
 from datastar.deposit.dataverse.method import Dataverse
-from datastar.deposit.invenio.sender import Invenio
+from datastar.deposit.invenio.method import Invenio
 from datastar.deposit.method import Method
 from datastar.deposit.sword.method import DataverseSword, Sword
 

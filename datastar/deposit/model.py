@@ -28,6 +28,14 @@ STATE_LABELS = {
     ABANDONED: N_("Given up"),
 }
 
+UNRELEASED = N_("It waits at the archive, unreleased. Publish it for everyone to release it.")
+BEING_REVIEWED = N_("The archive's curators are reviewing it.")
+STILL_REVIEWED = N_("The archive is still reviewing the last version. Resume when it has decided.")
+DECLINED = N_("The archive's curators declined it. Their reasons are there.")
+NOT_PUBLISHED = N_("The archive began to publish it, and failed. Its page there says why.")
+DRAFT_GONE = N_("The draft is no longer at the archive.")
+TAKEN_DOWN = N_("The archive has withdrawn it.")
+
 
 class Uncertain(DataStarError):
     """Only a person who looks in the archive can tell whether a call arrived."""

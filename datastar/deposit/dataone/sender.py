@@ -4,7 +4,6 @@ Each object's identifier follows from the deposit's, so a resumed deposit finds 
 """
 
 import uuid
-from collections.abc import Iterator
 
 from datastar.datasets.destinations import Destination
 from datastar.deposit.attempt import Attempt
@@ -12,15 +11,13 @@ from datastar.deposit.connection import Connection, FormFile
 from datastar.deposit.dataone import documents
 from datastar.deposit.dataone.documents import PUBLIC, Held
 from datastar.deposit.dataone.node import MemberNode
-from datastar.deposit.method import Method, Objection, oversized, verify
-from datastar.deposit.model import AGAIN, DEPOSITED, WITHDRAWN, Deposit, DepositOutcome, Uncertain
-from datastar.deposit.submission import Part, SubmissionPackage, document
+from datastar.deposit.method import verify
+from datastar.deposit.model import AGAIN, DEPOSITED, DepositOutcome, Uncertain
+from datastar.deposit.submission import Part, document
 from datastar.errors import Conflict, Invalid
 from datastar.i18n import _
 
-METACAT_GB = 1  # As shipped.
-
-_DESCRIPTION, _MAP = "description", "map"
+DESCRIPTION, _MAP = "description", "map"
 
 
 def rights_holder(destination: Destination, token: str, *, public: bool) -> str:
@@ -35,32 +32,6 @@ def rights_holder(destination: Destination, token: str, *, public: bool) -> str:
     return subject
 
 
-class DataOne(Method):
-    def try_credentials(self) -> str:
-        node = MemberNode(self.connection, self.destination.url)
-        name = node.name()
-        if self.connection.secret:
-            node.try_token()
-        return name
-
-    def objections(self, submission: SubmissionPackage) -> Iterator[Objection]:
-        limit = self.destination.max_gb
-        for part in submission.parts:
-            yield from oversized(part.size, part.name, limit or METACAT_GB, stops=bool(limit))
-        standard, description = next(iter(submission.documents.items()))
-        if not documents.is_description_format(documents.metadata_format(standard, description)):
-            yield Objection(description.name, _("DataONE does not have this standard on its list of formats."))
-
-    def send(self, attempt: Attempt) -> DepositOutcome:
-        return DataOneSender(attempt, self.connection).run()
-
-    def standing(self, deposit: Deposit) -> DepositOutcome | None:
-        held = MemberNode(self.connection, self.destination.url).held(
-            deposit.notes.get(_DESCRIPTION, deposit.identifier)
-        )
-        return DepositOutcome(WITHDRAWN) if held and held.archived else None
-
-
 class DataOneSender:
     def __init__(self, attempt: Attempt, connection: Connection) -> None:
         self._attempt = attempt
@@ -70,7 +41,7 @@ class DataOneSender:
         self._receipt = ["identifier\tformat\tbytes\tMD5\tname"]
 
     def run(self) -> DepositOutcome:
-        self._attempt.identify(None, self._pid(_DESCRIPTION))  # MetacatUI expects the packageId to be the pid.
+        self._attempt.identify(None, self._pid(DESCRIPTION))  # MetacatUI expects the packageId to be the pid.
         submission, begun_by = self._attempt.submission, self._attempt.noted("subject") or self._subject
         if begun_by != self._subject:
             raise Conflict(_("The deposit was begun in the name of %(who)s. Resume it with their token.", who=begun_by))
@@ -79,15 +50,15 @@ class DataOneSender:
         further = [part for name, part in others if name in self._attempt.destination.standards]
         self._attempt.progress(0, sum(part.size for part in (*submission.files, *further, description)))
         data = [self._file(part) for part in (*submission.files, *further)]
-        pid = self._object(_DESCRIPTION, description, documents.metadata_format(standard, description))
+        pid = self._object(DESCRIPTION, description, documents.metadata_format(standard, description))
         package = document("resource-map.rdf", documents.resource_map(self._pid(_MAP), pid, data))
         self._object(_MAP, package, documents.RESOURCE_MAP)
         return DepositOutcome(DEPOSITED, pid, self._node.address(pid), "\n".join(self._receipt) + "\n")
 
     def _mind_curators(self) -> None:
         """A description can only be replaced whole, so one that someone else wrote is not replaced unasked."""
-        latest = self._predecessor(_DESCRIPTION)
-        ours = {self._pid(_DESCRIPTION), *(each.notes.get(_DESCRIPTION) for each in self._attempt.earlier)}
+        latest = self._predecessor(DESCRIPTION)
+        ours = {self._pid(DESCRIPTION), *(each.notes.get(DESCRIPTION) for each in self._attempt.earlier)}
         if latest and latest.pid not in ours and self._attempt.noted("replaces") != latest.pid:
             if not self._attempt.noted(AGAIN):
                 message = _(
@@ -122,7 +93,7 @@ class DataOneSender:
 
     def _send(self, role: str, part: Part, format_id: str, before: Held | None) -> Held:
         pid = self._pid(role)
-        series = (before and before.series) or (self._pid("series") if role == _DESCRIPTION else "")
+        series = (before and before.series) or (self._pid("series") if role == DESCRIPTION else "")
         about = documents.system_metadata(
             pid, part, format_id, subject=self._subject, public=self._public, before=before, series=series
         )

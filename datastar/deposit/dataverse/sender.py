@@ -16,7 +16,7 @@ from datastar.deposit.dataverse.fields import Json, plain, typed
 from datastar.deposit.dataverse.site import DataverseSite
 from datastar.deposit.dataverse.standing import REVIEW_LOCK, address_of, dataset_of, standing
 from datastar.deposit.method import terms_of_use, verify
-from datastar.deposit.model import Deposit, DepositOutcome
+from datastar.deposit.model import STILL_REVIEWED, Deposit, DepositOutcome
 from datastar.deposit.submission import Part
 from datastar.deposit.zip_file import packed
 from datastar.errors import Conflict
@@ -39,7 +39,7 @@ class DataverseSender:
         dataset = attempt.noted("dataset") or self._begin()
         if not attempt.noted("filled"):
             if REVIEW_LOCK in self._wait(dataset):
-                raise Conflict(_("The archive is still reviewing the last version. Resume when it has decided."))
+                raise Conflict(_(STILL_REVIEWED))
             if not (version := self._site.latest(dataset)):
                 return standing(self._site, attempt.deposit)
             last = next((e for e in attempt.earlier if e.notes.get("filled") and dataset_of(e) == dataset), None)

@@ -4,7 +4,21 @@ import json
 from urllib.parse import quote
 
 from datastar.deposit.dataverse.site import DataverseSite
-from datastar.deposit.model import DEPOSITED, DRAFT, FAILED, IN_REVIEW, WITHDRAWN, Deposit, DepositOutcome
+from datastar.deposit.model import (
+    BEING_REVIEWED,
+    DECLINED,
+    DEPOSITED,
+    DRAFT,
+    DRAFT_GONE,
+    FAILED,
+    IN_REVIEW,
+    NOT_PUBLISHED,
+    TAKEN_DOWN,
+    UNRELEASED,
+    WITHDRAWN,
+    Deposit,
+    DepositOutcome,
+)
 from datastar.i18n import _
 
 REVIEW_LOCK = "InReview"
@@ -18,26 +32,26 @@ def dataset_of(deposit: Deposit) -> str:
 def standing(site: DataverseSite, deposit: Deposit) -> DepositOutcome:
     dataset = dataset_of(deposit)
     if not (version := site.latest(dataset)):
-        return DepositOutcome(FAILED, message=_("The draft is no longer at the archive."))
+        return DepositOutcome(FAILED, message=_(DRAFT_GONE))
     found = (
         address_of(dataset),
         f"{site.root}/dataset.xhtml?persistentId={quote(dataset, safe=':/')}",
         json.dumps(version),
     )
     if version["versionState"] == "DEACCESSIONED":
-        return DepositOutcome(WITHDRAWN, *found, _("The archive has withdrawn it."))
+        return DepositOutcome(WITHDRAWN, *found, _(TAKEN_DOWN))
     if version["versionState"] == "RELEASED":
         number = f"{version['versionNumber']}.{version['versionMinorNumber']}"
         return DepositOutcome(DEPOSITED, *found, "", site.publisher(dataset), version["releaseTime"][:10], number)
     if deposit.state == DEPOSITED:  # A curator has begun the next version.
         return DepositOutcome(DEPOSITED)
     if site.locks(dataset) & {REVIEW_LOCK, "finalizePublication", "Workflow"}:
-        return DepositOutcome(IN_REVIEW, *found, _("The archive's curators are reviewing it."))
+        return DepositOutcome(IN_REVIEW, *found, _(BEING_REVIEWED))
     message = {
-        "publish": _("The archive began to publish it, and failed. Its page there says why."),
-        "review": _("The archive's curators declined it. Their reasons are there."),
+        "publish": _(NOT_PUBLISHED),
+        "review": _(DECLINED),
     }.get(deposit.notes.get("finishing", ""))
-    waiting = _("It waits at the archive, unreleased. Publish it for everyone to release it.")
+    waiting = _(UNRELEASED)
     return DepositOutcome(FAILED if message else DRAFT, *found, message or waiting)
 
 

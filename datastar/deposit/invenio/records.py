@@ -4,8 +4,9 @@ from functools import cache
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from datastar.deposit.connection import ArchiveAnswer, Body, Connection
+from datastar.deposit.connection import ArchiveAnswer, ArchiveRefusal, Body, Connection
 from datastar.deposit.invenio.metadata import Json
+from datastar.i18n import _
 
 # Without the first type, Zenodo answers in the shape of its older API.
 _ACCEPT = {"Accept": "application/vnd.inveniordm.v1+json, application/json;q=0.9"}
@@ -27,6 +28,11 @@ class InvenioSite:
     def own_drafts(self) -> list[Json]:
         query = urlencode({"q": "is_published:false", "sort": "newest", "size": 25})
         return list(self.call("GET", f"user/records?{query}").json["hits"]["hits"])
+
+    def community(self, name: str) -> Json:
+        if community := self.read(f"communities/{quote(name, safe='')}"):
+            return community
+        raise ArchiveRefusal(_("The archive has no community %(name)s. The administrator should check it.", name=name))
 
     def files(self, record: str) -> dict[str, Json]:
         entries: Any = self.call("GET", f"records/{record}/draft/files").json.get("entries") or []

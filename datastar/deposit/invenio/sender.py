@@ -6,58 +6,27 @@ been made), `record`, `imported` (the last version's files are in it), `files` a
 
 import json
 import uuid
-from collections.abc import Iterator
 from functools import partial
-from urllib.parse import quote
 
 from datastar.datasets.publications import Publication
 from datastar.deposit.attempt import Attempt
-from datastar.deposit.connection import ArchiveRefusal, complaints, resolved
+from datastar.deposit.connection import ArchiveRefusal, complaints
 from datastar.deposit.curation import merged_fields, plan_files
-from datastar.deposit.invenio.metadata import MAX_VERSION_LENGTH, MIN_TEXT_LENGTH, Json, is_person, record_metadata
+from datastar.deposit.invenio.metadata import MAX_VERSION_LENGTH, Json, record_metadata
 from datastar.deposit.invenio.records import InvenioSite
-from datastar.deposit.method import Method, Objection, is_date, oversized, too_many_files, unlicensed, verify
-from datastar.deposit.model import DEPOSITED, DRAFT, FAILED, IN_REVIEW, WITHDRAWN, Deposit, DepositOutcome
-from datastar.deposit.submission import SubmissionPackage
+from datastar.deposit.invenio.standing import doi_address, standing
+from datastar.deposit.method import is_date, verify
+from datastar.deposit.model import (
+    DEPOSITED,
+    IN_REVIEW,
+    STILL_REVIEWED,
+    WITHDRAWN,
+    Deposit,
+    DepositOutcome,
+)
 from datastar.errors import Conflict
 from datastar.i18n import _
 from datastar.records.access import today
-
-MAX_FILES = 100
-MAX_GB = 10  # As shipped.
-
-
-class Invenio(Method):
-    @property
-    def _site(self) -> InvenioSite:
-        return InvenioSite(self.connection, self.destination.url)
-
-    def try_credentials(self) -> str:
-        self._site.own_drafts()
-        community = self.destination.community and _community(self._site, self.destination.community)
-        return str(community["metadata"]["title"]) if community else self.destination.label
-
-    def objections(self, submission: SubmissionPackage) -> Iterator[Objection]:
-        facts = submission.facts
-        yield from unlicensed(facts)
-        yield from too_many_files(submission, MAX_FILES)
-        yield from oversized(submission.size, _("Files"), self.destination.max_gb or MAX_GB)
-        if 0 < len(facts.title.strip()) < MIN_TEXT_LENGTH:
-            yield Objection(_("Title"), _("The archive wants at least %(n)d characters.", n=MIN_TEXT_LENGTH), "title")
-        for party in facts.creators:
-            if party.name and not is_person(party):
-                message = _("It goes as an organisation's name. If it is a person's, give the surname apart.")
-                yield Objection(party.name, message, "creators", stops=False)
-
-    def site_objections(self, submission: SubmissionPackage, embargo: str) -> Iterator[Objection]:
-        self.try_credentials()
-        return iter(())
-
-    def send(self, attempt: Attempt) -> DepositOutcome:
-        return InvenioSender(attempt, self._site).run()
-
-    def standing(self, deposit: Deposit) -> DepositOutcome | None:
-        return _standing(self._site, deposit.notes["record"]) if deposit.notes.get("record") else None
 
 
 class InvenioSender:
@@ -70,7 +39,7 @@ class InvenioSender:
         attempt = self._attempt
         attempt.progress(0, 0, _("Sending the description"))
         record = attempt.noted("record") or self._begin()
-        now = _standing(self._site, record)
+        now = standing(self._site, record)
         if now.state in (DEPOSITED, IN_REVIEW, WITHDRAWN):
             if not attempt.noted("filled"):
                 raise Conflict(
@@ -86,16 +55,16 @@ class InvenioSender:
             attempt.note(filled=True)
         if attempt.deposit.public:
             self._finish(record)
-        return _standing(self._site, record)
+        return standing(self._site, record)
 
     def _begin(self) -> str:
         """Take over an earlier deposit's draft, or begin a new version of its record, or make the first draft."""
         for earlier in self._attempt.earlier:
             if not (record := earlier.notes.get("record")):
                 continue
-            now = _standing(self._site, record)
+            now = standing(self._site, record)
             if now.state == IN_REVIEW:
-                raise Conflict(_("The archive is still reviewing the last version. Resume when it has decided."))
+                raise Conflict(_(STILL_REVIEWED))
             if now.state == DEPOSITED:
                 record = self._site.call("POST", f"records/{record}/versions").json["id"]
                 self._attempt.note(record=record, lineage=earlier.notes.get("lineage"), is_version=True)
@@ -149,7 +118,7 @@ class InvenioSender:
         faults = [each for each in saved.json.get("errors", ()) if not each.get("field", "").startswith("files")]
         if faults := [each for each in faults if each.get("severity", "error") == "error"]:
             raise ArchiveRefusal(f"{_('The archive refused the deposit.')} ({' '.join(complaints(faults))[:500]})")
-        if identifier := _doi(draft):
+        if identifier := doi_address(draft):
             said = (metadata[name] for name in ("publisher", "publication_date", "version"))
             attempt.identify(Publication(identifier, *said))
 
@@ -186,38 +155,9 @@ class InvenioSender:
         if not community or self._attempt.noted("is_version"):
             self._site.call("POST", f"{draft}/actions/publish").require()
             return
-        receiver = {"community": _community(self._site, community)["id"]}
+        receiver = {"community": self._site.community(community)["id"]}
         self._site.call("PUT", f"{draft}/review", {"receiver": receiver, "type": "community-submission"}).require()
         self._site.call("POST", f"{draft}/actions/submit-review", {}).require()
-
-
-def _standing(site: InvenioSite, record: str) -> DepositOutcome:
-    """Say what the archive has. The receipt is empty if it has nothing."""
-    answer = site.call("GET", f"records/{record}")
-    if answer.status == 410:
-        return DepositOutcome(WITHDRAWN, message=_("The archive has withdrawn it."))
-    found = answer.json if answer.status != 404 else site.read(f"records/{record}/draft")
-    if not found:
-        return DepositOutcome(FAILED, message=_("The draft is no longer at the archive."))
-    state, message = {
-        "in_review": (IN_REVIEW, _("The archive's curators are reviewing it.")),
-        "declined": (FAILED, _("The archive's curators declined it. Their reasons are there.")),
-        "expired": (FAILED, _("No curator answered before the request for a review expired.")),
-    }.get(
-        found.get("status", ""),
-        (DRAFT, _("It waits at the archive, unreleased. Publish it for everyone to release it.")),
-    )
-    landing = resolved(answer.url, found.get("links", {}).get("self_html", ""))
-    said = [found["metadata"].get(name, "") for name in ("publisher", "publication_date", "version")]
-    if answer.ok:
-        return DepositOutcome(DEPOSITED, _doi(found) or landing, landing, json.dumps(found), "", *said)
-    return DepositOutcome(state, _doi(found), landing, json.dumps(found), message)
-
-
-def _community(site: InvenioSite, name: str) -> Json:
-    if community := site.read(f"communities/{quote(name, safe='')}"):
-        return community
-    raise ArchiveRefusal(_("The archive has no community %(name)s. The administrator should check it.", name=name))
 
 
 def _access(held: Json, attempt: Attempt) -> Json:
@@ -228,8 +168,3 @@ def _access(held: Json, attempt: Attempt) -> Json:
     if held.get("embargo", {}).get("until") in attempt.former_embargoes:
         return access | {"files": "public"}
     return access | ({"embargo": held["embargo"]} if held.get("embargo", {}).get("active") else {})
-
-
-def _doi(record: Json) -> str:
-    bare = record.get("pids", {}).get("doi", {}).get("identifier")
-    return f"https://doi.org/{bare}" if bare else ""

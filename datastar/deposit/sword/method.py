@@ -8,7 +8,7 @@ from datastar.deposit.dataverse.sender import DataverseSender
 from datastar.deposit.dataverse.site import DataverseSite
 from datastar.deposit.dataverse.standing import dataset_of, standing
 from datastar.deposit.method import Method, Objection, oversized, too_many_files
-from datastar.deposit.model import FAILED, Deposit, DepositOutcome
+from datastar.deposit.model import DRAFT_GONE, FAILED, Deposit, DepositOutcome
 from datastar.deposit.submission import SubmissionPackage
 from datastar.deposit.sword import atom
 from datastar.deposit.sword.collection import Collection
@@ -39,7 +39,7 @@ class Sword(Method):
         if not deposit.notes.get("item"):
             return None
         if not (item := self._collection.receipt(deposit.notes["item"])):
-            return DepositOutcome(FAILED, message=_("The draft is no longer at the archive."))
+            return DepositOutcome(FAILED, message=_(DRAFT_GONE))
         statement = self._collection.statement(item)
         return outcome_of(item, statement, finishing=bool(deposit.notes.get("finishing"))) if statement else None
 

@@ -13,7 +13,21 @@ from functools import partial
 
 from datastar.deposit.attempt import Attempt
 from datastar.deposit.connection import ArchiveRefusal
-from datastar.deposit.model import AGAIN, DEPOSITED, DRAFT, FAILED, IN_REVIEW, WITHDRAWN, DepositOutcome, Uncertain
+from datastar.deposit.model import (
+    AGAIN,
+    BEING_REVIEWED,
+    DECLINED,
+    DEPOSITED,
+    DRAFT,
+    FAILED,
+    IN_REVIEW,
+    NOT_PUBLISHED,
+    TAKEN_DOWN,
+    UNRELEASED,
+    WITHDRAWN,
+    DepositOutcome,
+    Uncertain,
+)
 from datastar.deposit.sword import atom
 from datastar.deposit.sword.atom import Receipt
 from datastar.deposit.sword.collection import Collection
@@ -185,17 +199,13 @@ def outcome_of(item: Receipt, statement: atom.SwordStatement | None, *, finishin
     names = statement.names if statement else set()
     found = (item.identifier, item.landing, item.text)
     if "inreview" in names:
-        return DepositOutcome(IN_REVIEW, "", "", item.text, _("The archive's curators are reviewing it."))
+        return DepositOutcome(IN_REVIEW, "", "", item.text, _(BEING_REVIEWED))
     if names & {"withdrawn", "deaccessioned"}:
-        return DepositOutcome(WITHDRAWN, *found, _("The archive has withdrawn it."))
+        return DepositOutcome(WITHDRAWN, *found, _(TAKEN_DOWN))
     if finishing and "inprogress" in names:
-        return DepositOutcome(FAILED, *found, _("The archive's curators declined it. Their reasons are there."))
+        return DepositOutcome(FAILED, *found, _(DECLINED))
     if finishing and "draft" in names:
-        return DepositOutcome(
-            FAILED, *found, _("The archive began to publish it, and failed. Its page there says why.")
-        )
+        return DepositOutcome(FAILED, *found, _(NOT_PUBLISHED))
     if finishing or (statement and statement.is_released):
         return DepositOutcome(DEPOSITED, item.identifier or item.edit, item.landing, item.text)
-    return DepositOutcome(
-        DRAFT, *found, _("It waits at the archive, unreleased. Publish it for everyone to release it.")
-    )
+    return DepositOutcome(DRAFT, *found, _(UNRELEASED))
