@@ -26,7 +26,12 @@ from datastar.records.history import History
 from datastar.records.service import Records
 from datastar.records.sharing import Sharing
 from datastar.store.entries import LIVE, MERGED
-from tests.deposit.sword_server import running_sword
+from tests.deposit.archive import running
+from tests.deposit.datacite_server import DataCite
+from tests.deposit.dataverse_server import Dataverse, DataverseSword
+from tests.deposit.invenio_server import Invenio
+from tests.deposit.metacat_server import Metacat
+from tests.deposit.sword_server import DSpace
 from tests.samples import authority, book, eml
 from tests.serving import ROOT, command, served
 
@@ -202,24 +207,26 @@ class Uploading(_Served):
 
 
 class Depositing(_Served):
-    """Three deposits at once, at a DSpace and a Dataverse. Each order, and each call to an archive, is a step."""
+    """A deposit by each method at once. Each order, and each call to an archive, is a step."""
 
-    most_steps = 14
+    most_steps = 40
+    ARCHIVES = (DSpace, DataverseSword, Dataverse, Invenio, Metacat, DataCite)
 
     def prepare(self, services, _load):
         self.calls, self.waiting, self.ordered = queue.Queue(), {}, {}
-        self.archives = {name: self.enter_context(running_sword(dataverse=name == "dv")) for name in ("dspace", "dv")}
+        self.archives = {kind.__name__: self.enter_context(running(kind)) for kind in self.ARCHIVES}
         (self.folder / "destinations.toml").write_text("".join(a.toml(name) for name, a in self.archives.items()))
         for archive in self.archives.values():
-            archive.answer = lambda *call, answer=archive.answer: self.calls.put(call) or answer(*call)
+            archive.find = lambda call, find=archive.find: self.calls.put(call) or find(call)
         self._stage(services)
 
     def _stage(self, services):
         self.waiting, self.ordered = {}, {}
-        for name in ("dspace", "dv", "dspace"):
+        for name in self.archives:
             self.done += 1
             new = NewDataset(f"Dataset {self.done}", "Words.", Plan(name), Access("admin", "files"), agreed=True)
             dataset = services.get(DatasetCreator).create(SYSTEM, new).id
+            services.get(Datasets).set_facts(SYSTEM, dataset, seen=None, licence="CC0-1.0")
             services.get(Files).upload(SYSTEM, dataset, "data.bin", io.BytesIO(dataset.encode()))
             self.waiting[dataset] = name, new.title
 
@@ -241,9 +248,9 @@ class Depositing(_Served):
             deposit = publishing.publish(SYSTEM, dataset, DepositRequest(name))
             assert (deposit.state, deposit.id) == (DEPOSITED, self.ordered.get(dataset, deposit.id)), deposit.message
             assert len(publishing.deposits(SYSTEM, dataset)) == 1
-            (item,) = (item for item in self.archives[name].items if item.values("title") == [title])
-            assert (item.versions, item.in_progress, item.contents["data.bin"]) == (1, False, dataset.encode())
+            (contents,) = (held for each, held in self.archives[name].published if each == title)
+            assert contents is None or contents["data.bin"] == dataset.encode()
             assert published_as(services.get(Records).get(SYSTEM, dataset).graph) == [deposit.identifier]
-        assert sum(len(archive.items) for archive in self.archives.values()) == self.done
+        assert sum(archive.count for archive in self.archives.values()) == self.done
         assert not any(archive.violations for archive in self.archives.values())
         self._stage(services)
