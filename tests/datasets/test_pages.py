@@ -5,7 +5,7 @@ import pytest
 from lxml import html
 
 from datastar.datasets.plans import Plan
-from datastar.records.access import Access
+from datastar.records.access import Access, today
 from datastar.records.history import History
 from tests.datasets.samples import EML, OLD_EML
 
@@ -108,7 +108,7 @@ def test_the_overview_cites_the_dataset_and_links_its_files(create, client, atta
     dataset_id = create(title="Ice", access=Access("sara", "metadata"))
     attach_file(dataset_id, "notes.bin", b"x" * 1500)
     owner, public = (parsed(client(name).get(f"/datasets/{dataset_id}")) for name in ("sara", None))
-    assert owner.xpath("normalize-space(//cite/..)").startswith("Owner, Sara. Ice. ")
+    assert owner.xpath("normalize-space(//cite/..)").startswith(f"Owner, Sara ({today()[:4]}). Ice. ")
     assert owner.xpath("normalize-space(//*[@class='dataset-file'])") == "notes.bin 1.5\N{NO-BREAK SPACE}kB"
     assert [len(page.xpath("//*[@class='dataset-file']/a")) for page in (owner, public)] == [1, 0]
 

@@ -115,9 +115,9 @@ def test_uploading_a_known_document_leaves_its_access(services, create, sara):
 
 def test_exports_by_command(load, cli, tmp_path):
     old, soils = load(OLD_EML)[0].id, load(FGDC)[0].id
-    for name, expected in (("eml", old), ("fgdc", soils), ("datacite", soils)):
+    for name, expected in (("eml", [old]), ("fgdc", [soils]), ("datacite", [old, soils])):
         assert cli("export", "--format", name, "-o", tmp_path / name).exit_code == 0
-        assert [path.stem for path in (tmp_path / name).iterdir()] == [expected]
+        assert sorted(path.stem for path in (tmp_path / name).iterdir()) == expected
     assert "eml-2.0.1" in (tmp_path / "eml" / f"{old}.xml").read_text()
     derived = cli("export", soils, "--format", "eml")
     assert "<surName>Roca</surName>" in derived.stdout
