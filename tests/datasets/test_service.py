@@ -122,8 +122,8 @@ def test_exports_by_command(load, cli, tmp_path):
     derived = cli("export", soils, "--format", "eml")
     assert "<surName>Roca</surName>" in derived.stdout
     assert "not valid until" in derived.stderr
-    refused = cli("export", old, "--format", "datacite")
-    assert (refused.exit_code, "a publication date" in refused.stderr) == (1, True)
+    undated = cli("export", old, "--format", "datacite")
+    assert (undated.exit_code, "no publication date" in undated.stderr) == (0, True)
 
 
 def test_upgrade(services, datasets, create, sara, export):

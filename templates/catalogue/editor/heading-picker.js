@@ -34,9 +34,13 @@ async function offer(input, { tag, type }) {
   const results = (response?.ok ? (await response.json()).results : []).filter(({ kind }) => kind === "authority" || tag[0] === "3");
   if (input.value !== q || document.activeElement !== input || !results.length) return list.remove();
   box = input;
+  // A later answer must not take away what the arrow keys have chosen.
+  const chosen = list.isConnected && list.querySelector("[aria-selected=true]")?.firstChild.textContent;
   list.replaceChildren(...results.map((found, place) => {
     const item = Object.assign(document.createElement("li"), { id: `heading-offer-${place}`, textContent: found.heading });
     item.setAttribute("role", "option");
+    item.ariaSelected = String(found.heading === chosen);
+    if (found.heading === chosen) input.setAttribute("aria-activedescendant", item.id);
     item.append(Object.assign(document.createElement("small"), { textContent: found.matched === found.heading ? found.type_label : found.matched }));
     item.addEventListener("mousedown", (event) => {
       event.preventDefault();

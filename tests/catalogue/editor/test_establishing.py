@@ -30,6 +30,7 @@ def add_field(page, tag, text):
     page.keyboard.type(f"{tag}\n")
     page.wait_for_selector(".f-value input:focus")
     page.keyboard.type(text)
+    expect(page.locator("[data-review] .marc")).to_contain_text(text)
 
 
 def pick(page, label):

@@ -67,6 +67,7 @@ def test_a_record_is_copied_in_the_browser(zebra, enable, browse, services):
     page = browse("librarian")
     page.goto("/authorities/new?type=person")
     page.locator("[data-heading] input[type=text]").first.fill("Estany, Núria")
+    expect(page.locator("[data-review]")).to_contain_text("Estany, Núria")  # Its arrival moves the buttons.
     page.get_by_role("button", name="Look up").click()
     expect(page.locator("[data-results]")).to_contain_text("Estany i Coll")
     page.get_by_role("button", name="Take this record").click()
