@@ -83,6 +83,7 @@ def test_a_record_is_cited_and_what_was_typed_stays(zebra, enable, browse, servi
     page = browse("librarian")
     page.goto(f"/authorities/{own}/edit")
     page.locator("[data-heading] input[type=text]").first.fill("Estany, Pere")
+    expect(page.locator("[data-review]")).to_contain_text("Estany, Pere")
     page.keyboard.press("Alt+o")
     page.keyboard.type("pere\n")
     expect(page.locator("[data-results]")).to_contain_text("<b>Pedres</b>")
