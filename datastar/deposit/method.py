@@ -3,7 +3,8 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import NamedTuple
+from html import escape
+from typing import Any, NamedTuple
 
 import pycountry
 
@@ -15,6 +16,7 @@ from datastar.deposit.submission import Part, SubmissionPackage
 from datastar.errors import Unavailable
 from datastar.i18n import _
 from datastar.schemas.crosswalks.extents import span
+from datastar.schemas.crosswalks.prose import paragraphs
 from datastar.schemas.facts import Facts
 
 
@@ -81,6 +83,16 @@ def verify(part: Part, *, matches: bool) -> None:
 def terms_of_use(facts: Facts) -> str:
     """Put the licence and the terms as one text, for an archive that does not have the licence on its list."""
     return "\n\n".join(dict.fromkeys(filter(None, (facts.licence, facts.rights))))
+
+
+def stated(**values: object) -> dict[str, Any]:
+    """Make a JSON object without its empty values."""
+    return {name: value for name, value in values.items() if value}
+
+
+def as_html(text: str) -> str:
+    """Write plain paragraphs for a field that the archive shows as HTML."""
+    return "".join(f"<p>{escape(each, quote=False)}</p>" for each in paragraphs(text))
 
 
 def is_date(text: str) -> bool:

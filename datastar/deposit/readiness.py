@@ -110,9 +110,9 @@ class Checklist:
         return ChecklistItem(objection.place, objection.message, "field", self._link(record, objection.fact))
 
     def _link(self, record: Record, fact: str) -> dict[str, str]:
-        eml = self._metadata.all(record.graph).get(EML)
         if fact != "packageId":
             return self._places.link_to_fact(record.graph, fact)
+        eml = self._metadata.all(record.graph).get(EML)
         return {"standard": EML, "node": eml.iri.lstrip("#"), "field": "@packageId"} if eml else {}
 
     def _objections(self, record: Record, destination: Destination, *, is_valid: bool) -> list[Objection]:

@@ -9,9 +9,8 @@ from typing import Any
 
 import pycountry
 
-from datastar.deposit.method import is_date, language_code
+from datastar.deposit.method import as_html, is_date, language_code, stated
 from datastar.schemas.crosswalks.identifiers import orcid, ror, web_address
-from datastar.schemas.crosswalks.prose import paragraphs
 from datastar.schemas.facts import Facts, Party
 
 Json = dict[str, Any]
@@ -27,22 +26,22 @@ def citation_fields(facts: Facts, subjects: Collection[str], languages: Collecti
     keywords = {each.text.casefold() for each in facts.keywords}
     language = pycountry.languages.get(alpha_3=language_code(facts.language))
     contacts = [p for p in facts.contacts if p.email] or [p for p in facts.creators if p.email][:1]
-    return _stated(
+    return stated(
         title=" ".join(facts.title.split()),
         author=[_author(party) for party in facts.creators if party.label],
         datasetContact=[
-            _stated(datasetContactName=party.inverted, datasetContactEmail=party.email.strip())
+            stated(datasetContactName=party.inverted, datasetContactEmail=party.email.strip())
             for party in contacts or [Party(email=account_email)]
         ],
-        dsDescription=[{"dsDescriptionValue": _html(facts.abstract)}] if facts.abstract else [],
+        dsDescription=[{"dsDescriptionValue": as_html(facts.abstract)}] if facts.abstract else [],
         subject=[each for each in subjects if each.casefold() in keywords] or [NO_SUBJECT],
         keyword=[
-            _stated(keywordValue=_line(k.text), keywordVocabulary=_line(k.thesaurus)) for k in facts.keywords if k.text
+            stated(keywordValue=_line(k.text), keywordVocabulary=_line(k.thesaurus)) for k in facts.keywords if k.text
         ],
         language=[name for name in languages if language and language.name in (name, name.partition(", ")[0])][:1],
         contributor=[{"contributorName": _line(party.inverted)} for party in facts.contributors if party.label],
         grantNumber=[
-            _stated(grantNumberAgency=_line(f.name), grantNumberValue=f.award) for f in facts.funders if f.name
+            stated(grantNumberAgency=_line(f.name), grantNumberValue=f.award) for f in facts.funders if f.name
         ],
         timePeriodCovered=[
             {"timePeriodCoveredStart": period.begin, "timePeriodCoveredEnd": period.end}
@@ -54,7 +53,7 @@ def citation_fields(facts: Facts, subjects: Collection[str], languages: Collecti
             for each in facts.related
             if each.title or web_address(each.address)
         ],
-        notesText=_html(facts.rights if facts.licence else ""),  # A licence leaves no room for other terms.
+        notesText=as_html(facts.rights if facts.licence else ""),  # A licence leaves no room for other terms.
     )
 
 
@@ -75,23 +74,14 @@ def plain(field: Mapping[str, Any]) -> Any:
     return [{name: child["value"] for name, child in item.items()} for item in value]
 
 
-def _stated(**values: object) -> Json:
-    return {name: value for name, value in values.items() if value}
-
-
 def _line(text: str) -> str:
     return " ".join(text.split())
-
-
-def _html(text: str) -> str:
-    """Dataverse shows its longer texts as HTML."""
-    return "".join(f"<p>{escape(each, quote=False)}</p>" for each in paragraphs(text))
 
 
 def _author(party: Party) -> Json:
     is_organisation = party.label == party.organisation
     identifier = ror(party.ror) if is_organisation else orcid(party.identifier)
-    return _stated(
+    return stated(
         authorName=_line(party.inverted),
         authorAffiliation="" if is_organisation else _line(party.organisation),
         authorIdentifierScheme=identifier and ("ROR" if is_organisation else "ORCID"),

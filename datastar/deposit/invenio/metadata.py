@@ -1,13 +1,11 @@
 """A dataset's facts as the metadata of an InvenioRDM record."""
 
 from collections.abc import Callable, Iterator
-from html import escape
 from typing import Any
 
-from datastar.deposit.method import language_code
+from datastar.deposit.method import as_html, language_code, stated
 from datastar.schemas.crosswalks.datacite import identifier_type
 from datastar.schemas.crosswalks.identifiers import doi, has_check_digit, licence_iri, orcid, ror
-from datastar.schemas.crosswalks.prose import paragraphs
 from datastar.schemas.facts import Facts, Funder, Party
 from datastar.schemas.licences import chosen_licence, known_licence
 
@@ -23,13 +21,13 @@ def record_metadata(facts: Facts, knows: Knows) -> Json:
     helpers = [*(("contactperson", party) for party in facts.contacts), *(("other", p) for p in facts.contributors)]
     notes = {"methods": "\n\n".join(facts.methods), "other": facts.purpose}
     language = language_code(facts.language)
-    return _stated(
+    return stated(
         resource_type={"id": "dataset"},
         title=" ".join(facts.title.split()),
         creators=[_party(party, knows) for party in facts.creators if party.label],
         contributors=[_party(party, knows) | {"role": {"id": role}} for role, party in helpers if party.label],
-        description=_html(facts.abstract),
-        additional_descriptions=[{"description": _html(t), "type": {"id": kind}} for kind, t in notes.items() if t],
+        description=as_html(facts.abstract),
+        additional_descriptions=[{"description": as_html(t), "type": {"id": kind}} for kind, t in notes.items() if t],
         subjects=[{"subject": text} for text in dict.fromkeys(each.text for each in facts.keywords) if text],
         languages=[{"id": language}] if language and knows("vocabularies/languages", language) else [],
         rights=list(_rights(facts, knows)),
@@ -51,25 +49,17 @@ def is_person(party: Party) -> bool:
     return bool(party.person or orcid(party.identifier))
 
 
-def _stated(**values: object) -> Json:
-    return {name: value for name, value in values.items() if value}
-
-
-def _html(text: str) -> str:
-    return "".join(f"<p>{escape(each, quote=False)}</p>" for each in paragraphs(text))
-
-
 def _party(party: Party, knows: Knows) -> Json:
     own, organisation = orcid(party.identifier)[-19:], ror(party.ror)[-9:]
     if not is_person(party):
         is_own = organisation and party.label == party.organisation
-        named = _stated(name=party.label, identifiers=is_own and [{"scheme": "ror", "identifier": organisation}])
+        named = stated(name=party.label, identifiers=is_own and [{"scheme": "ror", "identifier": organisation}])
     else:
         identifiers = [{"scheme": "orcid", "identifier": own}] if has_check_digit(own.replace("-", "")) else []
         given = party.surname and party.given_name
-        named = _stated(family_name=party.surname or party.label, given_name=given, identifiers=identifiers)
+        named = stated(family_name=party.surname or party.label, given_name=given, identifiers=identifiers)
     affiliation = _organisation(party.organisation, organisation, "affiliations", knows)
-    return _stated(
+    return stated(
         person_or_org={"type": "personal" if is_person(party) else "organizational", **named},
         affiliations=[affiliation] if party.organisation not in ("", party.label) else [],
     )
@@ -80,9 +70,9 @@ def _organisation(name: str, ror_id: str, vocabulary: str, knows: Knows) -> Json
 
 
 def _funding(funder: Funder, knows: Knows) -> Json:
-    return _stated(
+    return stated(
         funder=_organisation(funder.name, ror(funder.identifier)[-9:], "funders", knows),
-        award=_stated(number=funder.award, title=funder.title and {"en": funder.title}),
+        award=stated(number=funder.award, title=funder.title and {"en": funder.title}),
     )
 
 
@@ -93,6 +83,6 @@ def _rights(facts: Facts, knows: Knows) -> Iterator[Json]:
         yield {"id": licence.spdx.lower()}
     elif licence or facts.licence:
         link = licence.address if licence else licence_iri(facts.licence, "")
-        yield _stated(title={"en": licence.name if licence else facts.licence}, link=link)
+        yield stated(title={"en": licence.name if licence else facts.licence}, link=link)
     if facts.rights and not (licence and known_licence(facts.rights) == licence):
         yield {"title": {"en": "Terms of use"}, "description": {"en": facts.rights}}
