@@ -7,6 +7,7 @@ from pathlib import Path
 from datastar.container import Services
 from datastar.errors import Unavailable
 from datastar.features import features
+from datastar.records.access_changes import AccessChanges
 from datastar.records.importers import Importers
 from datastar.records.kinds import Kinds
 from datastar.records.reindex import ProgressBar, Reindexer, Report
@@ -14,7 +15,7 @@ from datastar.settings import Settings, load_settings
 from datastar.store.database import Database
 from datastar.store.derived import is_filled
 from datastar.store.files import FileStore, open_file_store
-from datastar.store.log import Linker
+from datastar.store.log import AccessWatcher, Linker
 from datastar.store.schema.erasures import BEGUN, erasures
 from datastar.store.vault import Vault
 
@@ -32,6 +33,7 @@ def assemble(folder: Path, *, serving_at: str = "", progress_bar: ProgressBar = 
         FileStore, lambda: open_file_store(settings.folder / "files", settings.fedora_url, settings.fedora_proxy)
     )
     services.provide(Linker, lambda: services.get(features("linker")[-1]))
+    services.provide(AccessWatcher, lambda: services.get(AccessChanges))
     services.provide(Kinds, lambda: Kinds(services, features("kinds")))
     services.provide(
         Importers, lambda: Importers(partial(services.get, importer) for importer in features("importers")[::-1])

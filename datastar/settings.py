@@ -18,9 +18,10 @@ from datastar.atomic import whole_file
 from datastar.errors import Invalid
 from datastar.inputs import edited_text
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FILE_NAME = "datastar.toml"
 LOGINS_FILE = "demo-logins.json"  # Only the demo has one.
+LOOPBACK = ("127.0.0.1", "::1", "localhost")  # Where a secret may go without TLS.
 _LAST_ADDRESS = "last-address"
 
 
@@ -50,8 +51,21 @@ class Settings:
     members_store_url: str = _setting("", "SPARQL query endpoint of the members' graph store. Empty: embedded.")
     members_store_update_url: str = _setting("", "Its update endpoint.")
     fedora_proxy: str = _setting("", "A proxy for Fedora. Empty: none, whatever the environment says.")
+    smtp_url: str = _setting("", "smtp://user:password@host:587, or smtps:// for TLS at once. Empty: no mail is sent.")
+    mail_from: str = _setting("", "The address that mail comes from. Empty: admin_email.")
+    oidc_issuer: str = _setting("", "The OpenID Connect provider, as its tokens name it. Empty: passwords only.")
+    oidc_client_id: str = _setting("", "This repository's client id there.")
+    oidc_client_secret: str = _setting("", "Its secret.")
+    oidc_label: str = _setting("", "What people call the provider, for the login button.")
+    oidc_scopes: str = _setting("openid profile email", "The scopes to ask for.")
+    oidc_groups_claim: str = _setting("groups", "The claims with a person's groups and roles. A ; parts several.")
+    oidc_researchers: str = _setting("", "Values of those claims that let a person in. Empty: everyone is let in.")
+    oidc_librarians: str = _setting("", "Values that make a librarian. Empty: administrators give the role.")
+    oidc_admins: str = _setting("", "Values that make an administrator. Empty: the same.")
+    quota_gb: float = _setting(0.0, "Storage for each user's datasets, unless their account has its own. 0: no limit.")
     proxies: int = _setting(0, "How many reverse proxies stand in front, each adding X-Forwarded-For.")
     requests_per_minute: int = _setting(6000, "For each client of the machine interfaces. 0: no limit.")
+    access_log_days: int = _setting(30, "How long the access log is kept. 0: none is written.")
     max_upload_gb: float = _setting(50.0, "The largest file that can be uploaded.")
     sparql_seconds: float = _setting(30.0, "How long one query may run.")
     sparql_memory_mb: int = _setting(1024, "How much memory one query may take.")

@@ -46,6 +46,12 @@ def served(folder, *arguments, port=None, env=None):
         process.wait(30)
 
 
+def workers_of(server):
+    """The ids of a server's processes, besides the first."""
+    found = subprocess.run(["pgrep", "-P", str(server.pid)], capture_output=True, check=False)
+    return set(map(int, found.stdout.split()))
+
+
 def wait_until(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not (result := condition()):

@@ -5,10 +5,11 @@ import time
 import sqlalchemy as sa
 
 from datastar.accounts import credentials
+from datastar.accounts.audit import note
 from datastar.accounts.caller import ANONYMOUS, Caller
 from datastar.accounts.users import USER_NAME, Users
 from datastar.errors import Invalid, NotFound, Throttled
-from datastar.i18n import _
+from datastar.i18n import _, language
 from datastar.store.database import Database
 from datastar.store.schema.accounts import login_attempts, logins, users
 
@@ -17,6 +18,12 @@ THROTTLE_MINUTES = 15
 # The tightest limit is for a name at one address, so that a stranger cannot cheaply lock someone out.
 MAX_FAILURES_FOR_NAME_AT_ADDRESS = 5
 MAX_FAILURES_FOR_NAME_OR_ADDRESS = 50
+
+_OWNER = sa.select(logins.c.owner).where(
+    logins.c.digest == sa.bindparam("digest"),
+    logins.c.created >= sa.bindparam("oldest"),
+    sa.or_(logins.c.expires == 0, logins.c.expires > sa.bindparam("now")),
+)
 
 
 class Logins:
@@ -27,15 +34,11 @@ class Logins:
     def log_in(self, name: str, password: str, address: str) -> str:
         """Returns the key that `caller` takes."""
         name = self._verify(name.strip(), password, address)
-        key, now = credentials.new_token(), int(time.time())
         with self._database.write() as connection:
-            connection.execute(logins.delete().where(logins.c.created < _oldest_login()))
-            connection.execute(logins.insert().values(digest=credentials.digest(key), owner=name, created=now))
-        return key
+            return start_login(connection, name, "login.password")
 
     def caller(self, key: str) -> Caller:
-        current = sa.and_(logins.c.digest == credentials.digest(key), logins.c.created >= _oldest_login())
-        rows = self._database.rows(sa.select(logins.c.owner).where(current))
+        rows = self._database.rows(_OWNER, digest=credentials.digest(key), oldest=_oldest_login(), now=int(time.time()))
         try:
             return self._users.caller(rows[0].owner) if rows else ANONYMOUS
         except NotFound:
@@ -43,7 +46,9 @@ class Logins:
 
     def log_out(self, key: str) -> None:
         with self._database.write() as connection:
-            connection.execute(logins.delete().where(logins.c.digest == credentials.digest(key)))
+            ended = logins.delete().where(logins.c.digest == credentials.digest(key)).returning(logins.c.owner)
+            for name in connection.scalars(ended).all():
+                note(connection, name, "login.ended")
 
     def change_password(self, caller: Caller, old: str, new: str, address: str) -> str:
         """Change the caller's password. This ends all their logins, and returns the key of a new one."""
@@ -60,7 +65,10 @@ class Logins:
         name = typed.lower() if USER_NAME.fullmatch(typed) else ""
         self._count_attempt(name, address)
         rows = self._database.rows(users.select().where(sa.func.lower(users.c.name) == name, users.c.active))
-        if not credentials.password_matches(rows[0].password if rows else None, password):
+        if not credentials.password_matches((rows[0].password or None) if rows else None, password):
+            with self._database.write() as connection:
+                # Only an account's name is kept: what is typed in its place is often a password.
+                note(connection, "", "login.failed", person=rows[0].name if rows else "")
             raise Invalid(_("The user name or password is wrong."))
         with self._database.write() as connection:
             connection.execute(login_attempts.delete().filter_by(name=name, address=address))
@@ -78,6 +86,16 @@ class Logins:
                 message = _("Too many failed logins. Try again in %(minutes)d minutes.", minutes=THROTTLE_MINUTES)
                 raise Throttled(message, THROTTLE_MINUTES * 60)
             connection.execute(login_attempts.insert().values(name=name, address=address, at=now))
+
+
+def start_login(connection: sa.Connection, name: str, event: str, *, hours: int = 0) -> str:
+    """Log in someone who has proved who they are, and return the login's key."""
+    key, now = credentials.new_token(), int(time.time())
+    connection.execute(logins.delete().where(logins.c.created < _oldest_login()))
+    connection.execute(logins.insert().values((credentials.digest(key), name, now, hours and now + hours * 3600)))
+    connection.execute(users.update().where(users.c.name == name).values(language=language.get()))
+    note(connection, name, event)
+    return key
 
 
 def _oldest_login() -> int:

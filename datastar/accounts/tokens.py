@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import sqlalchemy as sa
 
 from datastar.accounts import credentials
+from datastar.accounts.audit import note
 from datastar.accounts.caller import Caller
 from datastar.accounts.users import MAX_DETAIL_LENGTH, Users
 from datastar.errors import Forbidden, NotFound
@@ -43,6 +44,7 @@ class Tokens:
                     (credentials.digest(token), name, purpose, now, days and now + days * 86400, read_only)
                 )
             )
+            note(connection, caller.name, "account.token", person=name, detail=credentials.digest(token)[-6:])
         return token
 
     def of(self, caller: Caller, name: str) -> list[Token]:
@@ -57,7 +59,9 @@ class Tokens:
         caller.require_login()
         allowed = sa.true() if caller.is_admin else tokens.c.owner == caller.name
         with self._database.write() as connection:
-            connection.execute(tokens.delete().where(allowed, tokens.c.digest == digest.replace("\0", "")))
+            revoked = tokens.delete().where(allowed, tokens.c.digest == digest.replace("\0", ""))
+            for owner in connection.scalars(revoked.returning(tokens.c.owner)).all():
+                note(connection, caller.name, "account.revoked", person=owner, detail=digest[-6:])
 
     def caller(self, token: str) -> Caller:
         rows = self._database.rows(tokens.select().where(tokens.c.digest == credentials.digest(token)))

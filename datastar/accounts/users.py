@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, fields
 import sqlalchemy as sa
 
 from datastar.accounts import credentials
+from datastar.accounts.audit import note
 from datastar.accounts.caller import ADMIN, ROLES, SYSTEM, Caller
 from datastar.errors import Conflict, Forbidden, Invalid, NotFound
 from datastar.filing import filing_key
@@ -14,9 +15,11 @@ from datastar.i18n import _
 from datastar.schemas.crosswalks.identifiers import has_check_digit, orcid, ror
 from datastar.store.configuration import Configuration
 from datastar.store.database import Database
-from datastar.store.schema.accounts import logins, memberships, tokens, users
+from datastar.store.schema.accounts import logins, memberships, password_links, tokens, users
 
 MAX_DETAIL_LENGTH = 200
+MAX_QUOTA_GB = 10**9
+EMAIL = re.compile(r"[^@\s]+@[^@\s]+")
 USER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,63}")
 
 
@@ -37,6 +40,8 @@ class User(UserProfile):
     name: str = ""
     role: str = ""
     active: bool = True
+    email_confirmed: bool = field(default=False, kw_only=True)
+    quota_gb: float | None = field(default=None, kw_only=True)
 
     @property
     def full_name(self) -> str:
@@ -44,7 +49,7 @@ class User(UserProfile):
 
 
 _USERS = sa.select(*(users.c[each.name] for each in fields(User)))
-_ACTIVE_ADMINS = sa.select(users.c.name).where(users.c.role == ADMIN, users.c.active)
+ACTIVE_ADMINS = sa.select(users.c.name).where(users.c.role == ADMIN, users.c.active)
 
 
 class Users:
@@ -85,29 +90,52 @@ class Users:
                 _("A user name has up to 64 unaccented letters, digits and the signs . _ @ -"), field="username"
             )
         password = password or credentials.new_password()
-        row = {"name": name, "role": _role(role), "active": True, "password": credentials.hash_password(password)}
+        hashed = credentials.hash_password(password)
         with self._database.write() as connection:
-            if connection.scalar(sa.select(users.c.name).where(sa.func.lower(users.c.name) == name.lower())):
+            if is_taken(connection, name):
                 raise Invalid(_("There is already a user %(name)s.", name=name), field="username")
-            connection.execute(users.insert().values(**row, **_details(profile or UserProfile())))
+            insert_user(connection, caller.name, name, role, profile or UserProfile(), hashed, confirmed=True)
         return password
 
-    def describe(self, caller: Caller, name: str, profile: UserProfile) -> None:
-        if self.get(caller, name).name != caller.name:
+    def describe(self, caller: Caller, name: str, profile: UserProfile, *, confirmed: bool | None = None) -> None:
+        """Save someone's details. Only an administrator can say that the address is `confirmed` to be theirs."""
+        user = self.get(caller, name)
+        if user.name != caller.name or confirmed is not None:
             caller.require_admin()
-        with self._database.write() as connection:
-            connection.execute(users.update().where(users.c.name == name).values(**_details(profile)))
+        values: dict[str, object] = {**_details(profile)}
+        has_moved = values["email"] != user.email
+        values["email_confirmed"] = user.email_confirmed and not has_moved if confirmed is None else confirmed
+        if changed := [key for key, value in values.items() if value != getattr(user, key)]:
+            with self._database.write() as connection:
+                connection.execute(users.update().where(users.c.name == name).values(values))
+                note(connection, caller.name, "account.described", person=name, detail=", ".join(changed))
+                if has_moved:
+                    _end(connection, name, password_links)
 
     def set_standing(self, caller: Caller, name: str, *, role: str, active: bool) -> None:
         caller.require_admin()
-        was_admin = self.get(caller, name).role == ADMIN
+        user = self.get(caller, name)
         with self._database.write() as connection:
             connection.execute(users.update().where(users.c.name == name).values(role=_role(role), active=active))
+            if role != user.role:
+                note(connection, caller.name, "account.role", person=name, detail=role)
+            if active != user.active:
+                note(connection, caller.name, "account.enabled" if active else "account.disabled", person=name)
             if not active:  # Enabling the account again must not revive what someone else may have.
-                for table in (logins, tokens):
-                    connection.execute(table.delete().where(table.c.owner == name))
-            if was_admin and not connection.scalar(_ACTIVE_ADMINS):
+                _end(connection, name, logins, tokens, password_links)
+            if user.role == ADMIN and not connection.scalar(ACTIVE_ADMINS):
                 raise Conflict(_("This is the only administrator. Appoint another first."))
+
+    def set_quota(self, caller: Caller, name: str, gigabytes: float | None) -> None:
+        """Give a user a quota of their own: 0 for no limit, or None for what the settings say."""
+        caller.require_admin()
+        if gigabytes is not None and not 0 <= gigabytes <= MAX_QUOTA_GB:
+            raise Invalid(_("Give the quota as a number of GB, such as 2.5."), field="quota_gb")
+        if gigabytes != self.get(caller, name).quota_gb:
+            with self._database.write() as connection:
+                connection.execute(users.update().where(users.c.name == name).values(quota_gb=gigabytes))
+                detail = "" if gigabytes is None else f"{gigabytes:g} GB"
+                note(connection, caller.name, "account.quota", person=name, detail=detail)
 
     def set_password(self, caller: Caller, name: str, password: str = "") -> str:
         """Set a user's password, which ends their logins. People change their own through `Logins`."""
@@ -116,13 +144,16 @@ class Users:
         password = password or credentials.new_password()
         hashed = credentials.hash_password(password)
         with self._database.write() as connection:
-            connection.execute(users.update().where(users.c.name == name).values(password=hashed))
-            connection.execute(logins.delete().where(logins.c.owner == name))
+            replace_password(connection, caller.name, name, hashed)
         return password
+
+    def has_password(self, name: str) -> bool:
+        """An account that single sign-on made has none, so that the provider alone decides who gets in."""
+        return bool(self._database.rows(sa.select(users.c.name).where(users.c.name == name, users.c.password != "")))
 
     def setup_key(self) -> str | None:
         """The secret that lets whoever started the server become its first administrator. None once there is one."""
-        return None if self._database.rows(_ACTIVE_ADMINS) else self._configuration.secret("setup").hex()
+        return None if self._database.rows(ACTIVE_ADMINS) else self._configuration.secret("setup").hex()
 
     def check_setup_key(self, key: str) -> None:
         expected = self.setup_key()
@@ -137,6 +168,29 @@ class Users:
         self._configuration.remove("secrets", "setup")
 
 
+def is_taken(connection: sa.Connection, name: str) -> bool:
+    return bool(connection.scalar(sa.select(users.c.name).where(sa.func.lower(users.c.name) == name.lower())))
+
+
+def insert_user(
+    connection: sa.Connection, author: str, name: str, role: str, profile: UserProfile, hashed: str, *, confirmed: bool
+) -> None:
+    row = {"name": name, "role": _role(role), "active": True, "password": hashed, **_details(profile)}
+    connection.execute(users.insert().values(**row, email_confirmed=confirmed and bool(row["email"])))
+    note(connection, author, "account.added", person=name, detail=role)
+
+
+def replace_password(connection: sa.Connection, author: str, name: str, hashed: str) -> None:
+    connection.execute(users.update().where(users.c.name == name).values(password=hashed))
+    _end(connection, name, logins, password_links)
+    note(connection, author, "account.password", person=name)
+
+
+def _end(connection: sa.Connection, name: str, *credentials: sa.Table) -> None:
+    for table in credentials:
+        connection.execute(table.delete().where(table.c.owner == name))
+
+
 def _role(role: str) -> str:
     if role not in ROLES:
         raise Invalid(_("Choose a role."), field="role")
@@ -148,7 +202,7 @@ def _details(profile: UserProfile) -> dict[str, str]:
     for name, text in details.items():
         if len(text) > MAX_DETAIL_LENGTH or re.search("[\x00-\x1f]", text):
             raise Invalid(_("Use one line of at most %(most)d characters.", most=MAX_DETAIL_LENGTH), field=name)
-    if details["email"] and not re.fullmatch(r"[^@\s]+@[^@\s]+", details["email"]):
+    if details["email"] and not EMAIL.fullmatch(details["email"]):
         raise Invalid(_("This is not an email address."), field="email")
     iri = orcid(details["orcid"])
     if details["orcid"] and not has_check_digit(iri[-19:].replace("-", "")):

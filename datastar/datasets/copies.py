@@ -1,5 +1,6 @@
 """One dataset as the start of another."""
 
+from datastar.accounts.audit import AuditTrail
 from datastar.accounts.caller import Caller
 from datastar.datasets.files.entities import files, remove_file
 from datastar.datasets.metadata import MetadataDocuments
@@ -14,7 +15,8 @@ _COPIED = (RDF.type, DS.description, DS.file, DS.tableDescriptions)
 
 
 class Copies:
-    def __init__(self, datasets: Datasets, metadata: MetadataDocuments, origins: Origins) -> None:
+    def __init__(self, datasets: Datasets, metadata: MetadataDocuments, origins: Origins, audit: AuditTrail) -> None:
+        self._audit = audit
         self._datasets = datasets
         self._metadata = metadata
         self._origins = origins
@@ -29,6 +31,8 @@ class Copies:
         graph.nodes[SELF] = {link: terms for link, terms in graph.nodes[SELF].items() if link in _COPIED}
         for file in files(graph) if origin.right < Right.DOWNLOAD else ():
             remove_file(graph, file)
+        if origin.level < Right.DOWNLOAD and files(graph):
+            self._audit.note_download(caller, "download.copy", origin.id)
         graph = Graph({node: graph.nodes[node] for node in graph.below(SELF) if node in graph.nodes})
         self._metadata.write(graph, identifiers=(), published="")
         for tree in self._metadata.all(graph).values():

@@ -41,6 +41,11 @@ class Overdue:
     contact: Party | None
 
 
+def is_overdue() -> sa.ColumnElement[bool]:
+    """The rows of `records` that are unpublished past their target date."""
+    return records.c.number.in_(sa.select(terms.c.record).where(terms.c.name == TARGET, terms.c.value < today()))
+
+
 class DatasetLists:
     def __init__(self, records: Records, metadata: MetadataDocuments, users: Users, log: Log) -> None:
         self._log = log
@@ -60,9 +65,8 @@ class DatasetLists:
     def overdue(self, caller: Caller, start: int = 0) -> DatasetPage[Overdue]:
         """List unpublished datasets past their target date, the longest overdue first."""
         caller.require_librarian()
-        late = sa.select(terms.c.record).where(terms.c.name == TARGET, terms.c.value < today())
         target = sa.select(terms.c.value).where(terms.c.name == TARGET, terms.c.record == records.c.number)
-        found = self._page(caller, start, target.scalar_subquery().asc(), records.c.number.in_(late))
+        found = self._page(caller, start, target.scalar_subquery().asc(), is_overdue())
         return DatasetPage([self._overdue(caller, summary) for summary in found.items], found.total, found.start)
 
     def embargoes(self, datasets: Iterable[Summary]) -> dict[str, str]:

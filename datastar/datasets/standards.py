@@ -6,6 +6,7 @@ import time
 from dataclasses import dataclass
 
 import msgspec
+from filelock import FileLock
 
 from datastar.accounts.caller import Caller
 from datastar.errors import Invalid, NotFound
@@ -48,7 +49,7 @@ class Standards:
         self._registry = Registry(self._cache, settings.folder / "standards")
         self._loaded: dict[str, Definition | None] = {}
         self._loading = threading.Lock()
-        self._adding = threading.Lock()
+        self._adding = FileLock(settings.folder / "locks" / "standards")
 
     @property
     def registry(self) -> Registry:

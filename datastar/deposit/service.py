@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from datastar.accounts.audit import AuditTrail
 from datastar.accounts.caller import Caller
 from datastar.datasets.destinations import Destinations, checked_secret, origin
 from datastar.datasets.files.bag import zipped_bag
@@ -49,6 +50,7 @@ class Deposits:
         requests: DepositRequests,
         deposit_task: DepositTask,
         submissions: SubmissionPackages,
+        audit: AuditTrail,
         deposit_store: DepositStore,
         leases: Leases,
         jobs: Jobs,
@@ -67,6 +69,7 @@ class Deposits:
         self._requests = requests
         self._deposit_task = deposit_task
         self._submissions = submissions
+        self._audit = audit
         self._deposit_store = deposit_store
         self._leases = leases
         self._jobs = jobs
@@ -178,6 +181,8 @@ class Deposits:
         if not is_current:
             self._history.at(caller, dataset_id, deposit.revision)  # It may be from before the caller's grant.
         submission = self._submissions.of(record, deposit, self._destinations.get(deposit.destination))
+        if record.level < Right.DOWNLOAD or not is_current:
+            self._audit.note_download(caller, "download.package", record.id)
         name = f"{record.id}-{deposit.destination}"
         info = {
             "External-Identifier": submission.address,

@@ -6,16 +6,20 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from datastar.deposit.model import Deposit
+from datastar.accounts.outbox import DEPOSIT, Outbox
+from datastar.deposit.model import DEPOSITED, DRAFT, FAILED, IN_REVIEW, STOPPED, UNCERTAIN, Deposit
 from datastar.deposit.schema import deposits, version_documents
 from datastar.errors import Conflict, NotFound
 from datastar.i18n import _
 from datastar.store.database import Database
 from datastar.store.vault import DEPOSIT_TOKENS, Vault
 
+_TOLD_BY_MAIL = (DEPOSITED, DRAFT, IN_REVIEW, FAILED, STOPPED, UNCERTAIN)
+
 
 class DepositStore:
-    def __init__(self, database: Database, vault: Vault) -> None:
+    def __init__(self, database: Database, vault: Vault, outbox: Outbox) -> None:
+        self._outbox = outbox
         self._database = database
         self._vault = vault
 
@@ -56,6 +60,9 @@ class DepositStore:
         with self._database.write() as connection:
             if not connection.execute(deposits.update().where(*unchanged).values(values)).rowcount:
                 raise Conflict(_("Someone else is working on this deposit. Look again in a moment."))
+            if (state := values.get("state")) in _TOLD_BY_MAIL and state != deposit.state:
+                about = {"record": deposit.dataset, "detail": f"{deposit.id} {state}"}
+                self._outbox.add(connection, DEPOSIT, [deposit.depositor], **about)
         return replace(deposit, **values)
 
     def in_states(self, *states: str) -> list[Deposit]:

@@ -4,6 +4,8 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
+from typing import IO, Any
 
 import sqlalchemy as sa
 
@@ -13,6 +15,8 @@ from datastar.errors import DataStarError, Unavailable
 from datastar.features import features
 from datastar.i18n import _, language
 from datastar.records.jobs import DONE, FAILED, QUEUED, RUNNING, Job, Progress, Task
+from datastar.settings import Settings
+from datastar.slots import Slots
 from datastar.store.database import Database
 from datastar.store.schema.administration import jobs
 
@@ -30,15 +34,19 @@ class Workers:
         self._tasks: dict[str, type[Task]] = {task.name: task for task in features("tasks")}
         self._stopping = threading.Event()
         self._running: dict[str, Progress] = {}
+        self._scheduling: IO[bytes] | None = None
+        self._lock = threading.Lock()
 
     def start(self) -> None:
         chores = [(self.run_pending, 0.3)] * THREADS + [(self._beat, 1.0)]
-        chores += [(self._services.get(schedule).tick, 30.0) for schedule in features("schedules")]
+        chores += [(partial(self._tick, each), getattr(each, "pause", 30.0)) for each in features("schedules")]
         for chore, pause in chores:
             threading.Thread(target=self._repeat, args=(chore, pause), daemon=True).start()
 
     def close(self) -> None:
         self._stopping.set()
+        if self._scheduling:
+            self._scheduling.close()
 
     def run_pending(self) -> None:
         """Run jobs here and now, until none is waiting."""
@@ -50,6 +58,13 @@ class Workers:
             finally:
                 language.reset(token)
                 del self._running[job.id]
+
+    def _tick(self, schedule: type[Any]) -> None:
+        """One process keeps the schedules, and another takes over when it ends."""
+        with self._lock:
+            self._scheduling = self._scheduling or Slots(self._services.get(Settings).folder, "schedules", 1).take()
+        if self._scheduling:
+            self._services.get(schedule).tick()
 
     def _run(self, job: Job, progress: Progress) -> dict[str, object]:
         try:

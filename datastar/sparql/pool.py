@@ -14,6 +14,7 @@ import msgspec
 
 from datastar.errors import Invalid, Unavailable
 from datastar.i18n import _
+from datastar.slots import Slots
 from datastar.sparql.messages import QueryOutcome, WorkerRequest, receive, send
 
 MAX_QUEUE_SECONDS = 15.0
@@ -64,45 +65,41 @@ class Worker:
 
 
 class Pool:
-    def __init__(self, size: int) -> None:
-        self._size = max(size, 1)
+    def __init__(self, slots: Slots) -> None:
+        self._slots = slots
         self._idle: list[Worker] = []
-        self._busy_since: dict[Worker, float] = {}
-        self._freed = threading.Condition()
+        self._lock = threading.Lock()
 
     @contextmanager
     def worker(self) -> Iterator[Worker]:
-        worker = self._take()
-        try:
-            yield worker
-        except BaseException:
-            worker.stop()
-            raise
-        finally:
-            with self._freed:
-                del self._busy_since[worker]
-                if worker.is_alive():
-                    self._idle.append(worker)
-                self._freed.notify()
+        with self._slot():
+            worker = self._take()
+            try:
+                yield worker
+            except BaseException:
+                worker.stop()
+                raise
+            with self._lock:
+                self._idle.append(worker)
 
     def close(self) -> None:
-        with self._freed:
+        with self._lock:
             while self._idle:
                 self._idle.pop().stop()
 
+    def _slot(self) -> IO[bytes]:
+        deadline = time.time() + MAX_QUEUE_SECONDS
+        while not (slot := self._slots.take()):
+            if time.time() >= min(deadline, self._slots.last_taken() + _SLOW_SECONDS):
+                raise Unavailable(_("Too many queries are running. Try again in a moment."))
+            time.sleep(0.005)
+        return slot
+
     def _take(self) -> Worker:
-        deadline = time.monotonic() + MAX_QUEUE_SECONDS
-        with self._freed:
-            while len(self._busy_since) >= self._size:
-                patience = min(deadline, max(self._busy_since.values()) + _SLOW_SECONDS) - time.monotonic()
-                if patience <= 0:
-                    raise Unavailable(_("Too many queries are running. Try again in a moment."))
-                self._freed.wait(patience)
+        with self._lock:
             while self._idle and not self._idle[-1].is_alive():
                 self._idle.pop().stop()
-            worker = self._idle.pop() if self._idle else Worker()
-            self._busy_since[worker] = time.monotonic()
-            return worker
+            return self._idle.pop() if self._idle else Worker()
 
 
 def _cause_of_death(status: int, question: WorkerRequest) -> Exception:

@@ -15,6 +15,7 @@ from datastar.i18n import _
 from datastar.rdf.formats import PUBLIC_GRAPH, prefixes
 from datastar.records.policy import granted
 from datastar.settings import Settings
+from datastar.slots import Slots
 from datastar.sparql.messages import QueryDataset, QueryOutcome, ResultTable, WorkerRequest
 from datastar.sparql.pool import Pool
 from datastar.sparql.results import TABLE
@@ -60,7 +61,9 @@ class Sparql:
         self._stores = stores
         self._prefixes = prefixes(settings.base_url)
         # Apart, so that the public's queries cannot keep the members waiting.
-        self._pools = {OPEN: Pool(settings.sparql_workers), MEMBERS: Pool(settings.sparql_workers)}
+        self._pools = {
+            name: Pool(Slots(settings.folder, f"{name}-query", settings.sparql_workers)) for name in (OPEN, MEMBERS)
+        }
 
     def query(
         self,

@@ -27,6 +27,7 @@ _REVISION = [revisions.c[name] for name in Revision.__struct_fields__]
 _CURRENT = sa.select(records, revisions.c.graph, revisions.c.access).join(
     revisions, revisions.c.number == records.c.revision
 )
+_ACCESS = sa.select(revisions.c.access).where(revisions.c.number == sa.bindparam("revision"))
 _NEWEST = sa.select(sa.func.coalesce(sa.func.max(revisions.c.number), 0))
 
 
@@ -42,8 +43,14 @@ class Linker(Protocol):
         """Find the records whose links are not what the indexes now give."""
 
 
+class AccessWatcher(Protocol):
+    def changed(self, connection: sa.Connection, author: str, record: str, before: Graph, after: Graph) -> None:
+        """Act on a change of a record's access graph, within its transaction."""
+
+
 class Log:
-    def __init__(self, database: Database, linker: Linker, settings: Settings) -> None:
+    def __init__(self, database: Database, linker: Linker, access_watcher: AccessWatcher, settings: Settings) -> None:
+        self._access_watcher = access_watcher
         self.database = database
         self.linker = linker
         self.language_tags = settings.language_tags
@@ -72,7 +79,14 @@ class Log:
             listener(newest)
 
     def append(
-        self, connection: sa.Connection, writes: Sequence[Write], *, author: str, why: str, change: int = 0
+        self,
+        connection: sa.Connection,
+        writes: Sequence[Write],
+        *,
+        author: str,
+        why: str,
+        change: int = 0,
+        watched: bool = True,
     ) -> list[Head]:
         if not writes:
             return []
@@ -85,6 +99,10 @@ class Log:
             content = (write.fingerprint, write.origin, write.graph, write.access, write.imported)
             revision_rows.append((head.revision, head.number, *shared, head.state, head.successor, *content))
             items.append((head, write.derived))
+            if write.access and watched:
+                before = connection.scalar(_ACCESS, {"revision": write.previous.revision}) if write.previous else b""
+                if before != write.access:
+                    self._access_watcher.changed(connection, author, head.id, unpack(before), unpack(write.access))
         insert_rows(connection, revisions, revision_rows)
         self._index(connection, [write.previous for write in writes if write.previous], items, heads[-1].revision)
         return heads

@@ -5,13 +5,16 @@ from dataclasses import fields
 from flask import Blueprint, request, session, url_for
 from flask.typing import ResponseReturnValue
 
+from datastar.accounts.identities import Identities
 from datastar.accounts.logins import Logins
+from datastar.accounts.password_links import PasswordLinks
 from datastar.accounts.tokens import MAX_DAYS, Tokens
 from datastar.accounts.users import UserProfile, Users
-from datastar.errors import Invalid
+from datastar.errors import Invalid, NotFound
 from datastar.i18n import _
 from datastar.settings import LOGINS_FILE, Settings
 from datastar.web.context import caller, done, kept_form, local_url, number, page, service, typed
+from datastar.web.security import start_session
 from datastar.web.sending import require_unchanged
 
 blueprint = Blueprint("accounts", __name__)
@@ -35,6 +38,29 @@ def log_out() -> ResponseReturnValue:
     service(Logins).log_out(session.get("login", ""))
     session.clear()
     return done(_("You are logged out."), url_for("site.home"))
+
+
+@blueprint.route("/forgotten-password", methods=["GET", "POST"])
+def forgotten_password() -> ResponseReturnValue:
+    if not service(Settings).smtp_url:
+        raise NotFound(_("There is no page at this address."))
+    if request.method == "POST":
+        with kept_form():
+            service(PasswordLinks).ask_for_reset(typed("username"))
+            message = _("If that account has a password and an email address, a link is on its way to it.")
+            return done(message, url_for(".log_in"))
+    return page("accounts/forgotten.html")
+
+
+@blueprint.route("/new-password", methods=["GET", "POST"])
+def new_password() -> ResponseReturnValue:
+    secret = request.args.get("key", "")
+    name = service(PasswordLinks).owner(secret)
+    if request.method == "POST":
+        with kept_form():
+            start_session(service(PasswordLinks).use(secret, request.form.get("password", "")))
+            return done(_("Your password is set, and you are logged in."), url_for("site.home"))
+    return page("accounts/new_password.html", name=name)
 
 
 @blueprint.route("/setup", methods=["GET", "POST"])
@@ -67,7 +93,14 @@ def account() -> ResponseReturnValue:
                 read_only=bool(typed("read_only")),
             )
     person = service(Users).get(caller(), caller().name)
-    return page("accounts/account.html", person=person, tokens=tokens.of(caller(), caller().name), new_token=new_token)
+    return page(
+        "accounts/account.html",
+        person=person,
+        tokens=tokens.of(caller(), caller().name),
+        new_token=new_token,
+        has_password=service(Users).has_password(person.name),
+        is_connected=service(Identities).is_connected(person.name),
+    )
 
 
 def _change_account() -> str:
@@ -86,7 +119,5 @@ def _change_account() -> str:
 
 
 def _start_session() -> None:
-    session["login"] = service(Logins).log_in(
-        typed("username"), request.form.get("password", ""), request.remote_addr or ""
-    )
-    session.pop("csrf", None)
+    password = request.form.get("password", "")
+    start_session(service(Logins).log_in(typed("username"), password, request.remote_addr or ""))

@@ -12,7 +12,8 @@ from datastar.features import features
 from datastar.resources import TEMPLATES
 from datastar.settings import Settings
 from datastar.store.configuration import Configuration
-from datastar.web import failures, security, sending, templates
+from datastar.web import access_log, failures, metrics, security, sending, templates
+from datastar.web.bodies import WholeRequest
 
 MAX_FORM_BYTES = 32 * 2**20
 MAX_FORM_FIELDS = 100_000
@@ -21,6 +22,7 @@ MAX_FORM_FIELDS = 100_000
 def create_app(services: Services) -> Flask:
     address = urlsplit(services.get(Settings).base_url)
     app = Flask("datastar.web", template_folder=TEMPLATES, static_folder=None, static_url_path="/static")
+    app.request_class = WholeRequest
     app.add_url_rule("/static/<path:filename>", "static", _asset)
     app.extensions["datastar"] = services
     app.config.update(
@@ -37,6 +39,8 @@ def create_app(services: Services) -> Flask:
     )
     Bootstrap5(app)  # type: ignore[no-untyped-call]
     templates.install(app)
+    access_log.install(app)
+    metrics.install(app)
     security.install(app)
     sending.install(app)
     failures.install(app)

@@ -1,5 +1,6 @@
 """What every view needs: services, the caller, and pages that keep what was typed."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
@@ -34,6 +35,11 @@ def service(wanted: Callable[..., T]) -> T:
 def caller() -> Caller:
     found: Caller = g.get("caller", ANONYMOUS)
     return found
+
+
+def client_ip() -> str:
+    """Give the client's address. A proxy may have passed on anything, so only what an address has is kept."""
+    return re.sub(r"[^0-9A-Fa-f:.]", "", request.remote_addr or "")[:45]
 
 
 def status_of(error: DataStarError) -> int:

@@ -11,13 +11,14 @@ from urllib.parse import urlsplit
 from flask import Blueprint, Flask, Response, current_app, g, request, session
 from markupsafe import Markup
 
+from datastar.accounts.audit import client_address
 from datastar.accounts.caller import ANONYMOUS, Caller
 from datastar.accounts.logins import Logins
 from datastar.accounts.tokens import Tokens
 from datastar.errors import Forbidden, Invalid, TooLarge
 from datastar.i18n import _
 from datastar.settings import Settings
-from datastar.web.context import caller, service
+from datastar.web.context import caller, client_ip, service
 from datastar.web.rates import Rates
 
 View = TypeVar("View", bound=Callable[..., object])
@@ -54,9 +55,15 @@ def csrf_token() -> str:
     return token
 
 
+def start_session(login: str) -> None:
+    session["login"] = login
+    session.pop("csrf", None)
+
+
 def install(app: Flask) -> None:
     app.before_request(_admit)
     app.after_request(_protect)
+    app.teardown_request(_forget_address)
     app.add_template_global(csrf_token)
     app.add_template_global(lambda: Markup('<input type="hidden" name="csrf" value="{}">').format(csrf_token()), "csrf")
 
@@ -64,6 +71,7 @@ def install(app: Flask) -> None:
 def _admit() -> None:
     if (request.endpoint or "").endswith("static"):
         return
+    client_address.set(client_ip())
     interface = _interface()
     writes = request.method not in _SAFE_METHODS
     scheme, _space, token = request.headers.get("Authorization", "").partition(" ")
@@ -82,6 +90,10 @@ def _admit() -> None:
         raise TooLarge(_("The request is larger than the limit of %(size)d MB.", size=limit // 2**20))
     if writes and request.endpoint and not (has_token or interface):
         _check_csrf()
+
+
+def _forget_address(_error: BaseException | None) -> None:
+    client_address.set("")
 
 
 def _visitor() -> Caller:

@@ -120,8 +120,8 @@ def test_one_dataset_is_overdue(demo):
 @pytest.fixture
 def start(monkeypatch):
     """`serve --demo`, as far as the point where it would begin to answer."""
-    monkeypatch.setattr("datastar.web.server.Server", lambda _services, socket: SimpleNamespace(run=socket.close))
-    monkeypatch.setattr("signal.signal", lambda *_arguments: None)
+    monkeypatch.setattr("datastar.web.server.Server", lambda _open, socket, _count: SimpleNamespace(run=socket.close))
+    monkeypatch.setattr("datastar.admin.cli.serve.in_child_process", lambda work: work())
     return lambda *options: CliRunner().invoke(main, [*options, "serve", "--demo", "--port", "0"]).output
 
 

@@ -3,6 +3,7 @@ import threading
 import pytest
 
 from datastar.errors import Invalid, Unavailable
+from datastar.slots import Slots
 from datastar.sparql import pool
 from tests.store.graphs.samples import ask
 
@@ -28,8 +29,8 @@ def test_a_query_past_a_limit_is_stopped_and_the_next_one_runs(request, monkeypa
     assert ask(services, "SELECT (1 AS ?n) {}") == [("1",)]
 
 
-def test_queries_queue_behind_quick_ones_but_not_behind_slow_ones(monkeypatch):
-    workers, served = pool.Pool(1), []
+def test_queries_queue_behind_quick_ones_but_not_behind_slow_ones(monkeypatch, tmp_path):
+    workers, served = pool.Pool(Slots(tmp_path, "query", 1)), []
 
     def queue():
         with workers.worker() as worker:

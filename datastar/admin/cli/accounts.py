@@ -20,12 +20,38 @@ def user() -> None:
 @click.option("--surname", default="")
 @click.option("--organisation", default="")
 @click.option("--email", default="")
+@click.option("--invite", is_flag=True, help="Have the server mail a link for choosing the password.")
 @as_option
-def add_user(name: str, role: str, **profile: str) -> None:
+def add_user(name: str, role: str, invite: bool, **profile: str) -> None:
     """Add a user, and print the generated password."""
+    from datastar.accounts.password_links import PasswordLinks
     from datastar.accounts.users import UserProfile, Users
 
-    click.echo(service(Users).add(caller(), name, role, UserProfile(**profile)))
+    if invite:
+        service(PasswordLinks).require_reachable(profile["email"])
+    password = service(Users).add(caller(), name, role, UserProfile(**profile))
+    if invite:
+        service(PasswordLinks).invite(caller(), name)
+    else:
+        click.echo(password)
+
+
+@user.command()
+@click.argument("name")
+@click.option("--gb", type=float, help="Give the user this quota; 0 is no limit.")
+@click.option("--default", is_flag=True, help="Go back to the setting quota_gb.")
+@as_option
+def quota(name: str, gb: float | None, default: bool) -> None:
+    """Print the bytes that a user's datasets take, and their quota."""
+    from datastar.accounts.users import Users
+    from datastar.datasets.files.quotas import Quotas
+
+    if gb is not None or default:
+        service(Users).set_quota(caller(), name, gb)
+    if service(Users).get(caller(), name).name != caller().name:
+        caller().require_admin()
+    use = service(Quotas).use(name)
+    click.echo(f"{use.used} of {use.quota or 'unlimited'}")
 
 
 @user.command()

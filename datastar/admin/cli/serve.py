@@ -1,13 +1,15 @@
 """`serve`."""
 
 import logging
-import signal
-import sys
+from contextlib import closing
+from functools import partial
 
 import click
 
 from datastar.cli.invocation import invocation, service, warn
+from datastar.processes import cores, in_child_process
 
+MAX_DEFAULT_WORKERS = 4
 _TO_TRY = {
     "researcher": "finish a draft, and publish a map",
     "colleague": "edit what the team shares",
@@ -20,25 +22,34 @@ _TO_TRY = {
 @click.option("--host", default="127.0.0.1", show_default=True)
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
 @click.option("--demo", is_flag=True, help="Fill an empty repository with examples.")
-def serve(host: str, port: int, demo: bool) -> None:
+@click.option("--workers", type=click.IntRange(1, 64), help="How many processes.  [default: one a core, up to 4]")
+def serve(host: str, port: int, demo: bool, workers: int | None = None) -> None:
     """Serve the site."""
-    from datastar.accounts.users import Users
-    from datastar.settings import Settings, claim_address
+    from datastar.assembly import assemble
+    from datastar.settings import claim_address
     from datastar.web.server import Server, listen
 
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     listener, address = listen(host, port)
-    click.get_current_context().with_resource(claim_address(invocation().folder, address))
-    services = invocation().open()
-    base_url = services.get(Settings).base_url
-    if demo:
-        _prepare_demo(base_url)  # Requests wait at the socket meanwhile, so none sees half of the examples.
-    server = Server(services, listener)
-    if key := services.get(Users).setup_key():
-        warn(f"Set up the first administrator at {base_url}/setup?key={key}")
+    folder = invocation().folder
+    click.get_current_context().with_resource(claim_address(folder, address))
+    # Requests wait at the socket meanwhile, so none sees half of an upgrade or of the examples.
+    in_child_process(partial(prepare, address, demo=demo))
+    Server(partial(assemble, folder), listener, workers or min(cores(), MAX_DEFAULT_WORKERS)).run()
+
+
+def prepare(address: str, *, demo: bool) -> None:
+    """Open the data folder, which upgrades it, and tell whoever started the server what to do next."""
+    from datastar.accounts.users import Users
+    from datastar.settings import Settings
+
+    with closing(invocation()):
+        base_url = service(Settings).base_url
+        if demo:
+            _prepare_demo(base_url)
+        if key := service(Users).setup_key():
+            warn(f"Set up the first administrator at {base_url}/setup?key={key}")
     warn(f"DataStaR is serving {invocation().folder} at {address}" + (f" as {base_url}" if base_url != address else ""))
-    signal.signal(signal.SIGTERM, lambda _signal, _frame: sys.exit(0))
-    server.run()
 
 
 def _prepare_demo(base_url: str) -> None:

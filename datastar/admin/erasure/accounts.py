@@ -21,11 +21,21 @@ from datastar.rdf.graph import Graph
 from datastar.schemas.facts import Party
 from datastar.store.entries import ERASED
 from datastar.store.log import Log
-from datastar.store.schema.accounts import login_attempts, logins, memberships, tokens, users
+from datastar.store.schema.accounts import (
+    identities,
+    login_attempts,
+    logins,
+    memberships,
+    password_links,
+    tokens,
+    users,
+)
 from datastar.store.schema.administration import jobs
+from datastar.store.schema.audit import audit_events
 from datastar.store.schema.erasures import erasures
 from datastar.store.schema.imports import batches
 from datastar.store.schema.log import records, revisions
+from datastar.store.schema.mail import outbox
 
 _NAMING = (
     revisions.c.author,
@@ -34,8 +44,19 @@ _NAMING = (
     deposits.c.depositor,
     review_notes.c.author,
     erasures.c.author,
+    audit_events.c.author,
+    audit_events.c.person,
+    outbox.c.author,
 )
-_OWN = (tokens.c.owner, logins.c.owner, login_attempts.c.name, memberships.c.member)
+_OWN = (
+    tokens.c.owner,
+    logins.c.owner,
+    login_attempts.c.name,
+    memberships.c.member,
+    identities.c.owner,
+    password_links.c.owner,
+    outbox.c.recipient,
+)
 _NOBODY = Party(surname="[…]")
 
 
@@ -73,9 +94,12 @@ class AccountErasures:
             )
             plan.report.append(message)
         plan.report.append(_("The name stays wherever else someone typed it, and in authority records."))
+        events = audit_events.c
         blank = dict.fromkeys(("given_name", "surname", "organisation", "email", "orcid", "ror", "password"), "")
         plan.statements += [
             users.update().where(users.c.name == name).values(name=alias, active=False, **blank),
+            audit_events.update().where(events.author == name).values(address=""),
+            audit_events.update().where(events.person == name, events.author == "").values(address=""),
             *(sa.update(column.table).where(column == name).values({column: alias}) for column in _NAMING),
             *(sa.delete(column.table).where(column == name) for column in _OWN),
         ]

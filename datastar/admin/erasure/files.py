@@ -29,6 +29,7 @@ from datastar.rdf.vocabulary import DS
 from datastar.store.database import Database
 from datastar.store.entries import Head
 from datastar.store.schema.administration import jobs
+from datastar.store.schema.audit import audit_events
 
 
 @dataclass
@@ -133,6 +134,8 @@ class FileErasures:
                 review_notes.update().where(review_notes.c.dataset == head.id, about).values(place="", text="…")
             )
         doomed.names -= kept_names
+        downloads = audit_events.update().filter_by(record=head.id, what="download.file")
+        plan.statements.append(downloads.where(audit_events.c.detail.in_(doomed.names)).values(detail="…"))
         plan.statements.append(jobs.delete().where(jobs.c.subject.in_([f"{head.id}/{name}" for name in doomed.names])))
         if plan.what == "file" or head.id != plan.subject:
             plan.records[head.id] = self._past.rewritten(head, partial(self._edit, doomed), reword=doomed.unnamed)

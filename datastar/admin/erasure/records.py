@@ -16,6 +16,7 @@ from datastar.records.access import Access
 from datastar.records.kinds import Kinds
 from datastar.store.entries import ERASED, Head
 from datastar.store.log import Log
+from datastar.store.schema.audit import audit_events
 from datastar.store.schema.imports import batches, held_records, source_identifiers
 from datastar.store.schema.links import links
 from datastar.store.schema.log import records, revisions
@@ -51,6 +52,7 @@ class RecordErasures:
                 for table in (held_records, source_identifiers, former_headings)
             ),
             dismissed_findings.delete().where(dismissed_findings.c.record_id == head.id),
+            audit_events.update().filter_by(record=head.id, what="download.file").values(detail="…"),
             review_notes.delete().where(review_notes.c.dataset == head.id),
         ]
         return plan

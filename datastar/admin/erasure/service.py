@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 from filelock import FileLock
 
+from datastar.accounts.audit import note
 from datastar.accounts.caller import Caller
 from datastar.admin.erasure.accounts import AccountErasures
 from datastar.admin.erasure.files import FileErasures
@@ -96,7 +97,7 @@ class Erasures:
         ]
         answered = [erasures.c.state == REQUESTED, erasures.c.subject == plan.subject]
         with self._log.writing() as connection:
-            self._log.append(connection, writes, author=caller.name, why=_("Erasure"))
+            self._log.append(connection, writes, author=caller.name, why=_("Erasure"), watched=False)
             for each in plan.records.values():
                 for number, values in each.revisions.items():
                     connection.execute(revisions.update().where(revisions.c.number == number).values(values))
@@ -104,6 +105,8 @@ class Erasures:
                 connection.execute(statement)
             connection.execute(erasures.delete().where(*answered, erasures.c.file == file if file else sa.true()))
             connection.execute(erasures.insert().values(row._asdict()))
+            whose = {"person" if plan.what == "account" else "record": plan.subject}
+            note(connection, caller.name, f"erasure.{plan.what}", **whose)
 
     def request(self, caller: Caller, record_id: str, file: str, reason: str) -> None:
         """Ask the administrators to erase a dataset, or one of its files."""

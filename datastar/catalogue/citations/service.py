@@ -1,9 +1,9 @@
 """Keeping source records, and finding the authorities that cite one."""
 
-import threading
 from dataclasses import dataclass
 
 import sqlalchemy as sa
+from filelock import FileLock
 from msgspec.structs import replace
 
 from datastar.accounts.caller import Caller
@@ -19,6 +19,7 @@ from datastar.marc.record import Field
 from datastar.marc.triples import from_graph
 from datastar.records.model import Record, Summary
 from datastar.records.service import Records, having
+from datastar.settings import Settings
 from datastar.store.schema.log import records, terms
 
 MAX_SOURCE_TEXT = 4000
@@ -35,10 +36,10 @@ class CitingAuthority:
 
 
 class Sources:
-    def __init__(self, records: Records, local: LocalCitationPractice) -> None:
+    def __init__(self, records: Records, local: LocalCitationPractice, settings: Settings) -> None:
         self._records = records
         self._local = local
-        self._storing = threading.Lock()
+        self._storing = FileLock(settings.folder / "locks" / "sources")
 
     def get(self, caller: Caller, source_id: str) -> tuple[Record, Source]:
         record = self._records.get(caller, source_id, kind=SourceKind.name)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 
+from datastar.accounts.audit import AuditTrail
 from datastar.accounts.caller import Caller
 from datastar.datasets.exports import DatasetExports
 from datastar.datasets.files.bag import Payload, zipped_bag
@@ -25,7 +26,10 @@ class Package:
 
 
 class Packages:
-    def __init__(self, datasets: Datasets, documents: DatasetExports, store: FileStore, settings: Settings) -> None:
+    def __init__(
+        self, datasets: Datasets, documents: DatasetExports, store: FileStore, settings: Settings, audit: AuditTrail
+    ) -> None:
+        self._audit = audit
         self._datasets = datasets
         self._documents = documents
         self._store = store
@@ -37,6 +41,8 @@ class Packages:
             # Once the zip has begun, a file store that is away could only break the download off.
             for file in [file for file in files(record.graph) if file.size][:1]:
                 b"".join(self._store.read(file.sha256, 0, 1))
+            if record.level < Right.DOWNLOAD and files(record.graph):
+                self._audit.note_download(caller, "download.package", record.id)
         return self.of(record)
 
     def of(self, record: Record) -> Package:

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Boolean, Column, Float, Table, Text
 
-from datastar.store.schema import Key, metadata
+from datastar.store.schema import Key, Number, metadata
 
 # One row for each upload, written before its content is stored. It is settled once a revision names the content.
 stored_files = Table(
@@ -13,6 +13,7 @@ stored_files = Table(
     Column("dataset", Key, nullable=False),
     Column("started", Float, nullable=False),
     Column("settled", Boolean, nullable=False, index=True),
+    Column("size", Number, nullable=False, server_default="0"),
 )
 
 # Scans and checks of tables, as JSON, under a digest of all that they depend on. They hold data values, so they are

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 
+from datastar.accounts.audit import AuditTrail
 from datastar.accounts.caller import Caller
 from datastar.datasets.files.entities import (
     DataFile,
@@ -12,13 +13,16 @@ from datastar.datasets.files.entities import (
     safe_name,
     uploaded_as,
 )
+from datastar.datasets.files.quotas import Quotas
 from datastar.datasets.files.stored import StoredFiles
+from datastar.datasets.importer import KIND
 from datastar.datasets.service import Datasets
 from datastar.datasets.tables.task import DescribeTablesTask, may_be_table
 from datastar.errors import Conflict
 from datastar.i18n import _
 from datastar.records.changes import Draft
 from datastar.records.history import History
+from datastar.records.service import Records
 from datastar.store.entries import Right
 from datastar.store.files import FileStore
 from datastar.store.files.base import Readable
@@ -32,7 +36,13 @@ class Files:
         stored_files: StoredFiles,
         describing: DescribeTablesTask,
         history: History,
+        records: Records,
+        quotas: Quotas,
+        audit: AuditTrail,
     ) -> None:
+        self._records = records
+        self._quotas = quotas
+        self._audit = audit
         self._history = history
         self._datasets = datasets
         self._store = store
@@ -45,8 +55,11 @@ class Files:
     def read(
         self, caller: Caller, dataset_id: str, file: DataFile, start: int = 0, stop: int | None = None
     ) -> Generator[bytes, None, None]:
-        if self.get(caller, dataset_id, file.name, Right.DOWNLOAD).sha256 != file.sha256:
+        record = self._datasets.get(caller, dataset_id, Right.DOWNLOAD)
+        if named_file(record.graph, file.name).sha256 != file.sha256:
             raise Conflict(_("The file has just been replaced. Ask for it again."))
+        if record.level < Right.DOWNLOAD:
+            self._audit.note_download(caller, "download.file", record.id, file.name)
         return self._store.read(file.sha256, start, stop)
 
     def upload(
@@ -64,9 +77,10 @@ class Files:
 
         With `seen`, a file that was added or changed since that revision is not replaced.
         """
-        self._datasets.get(caller, dataset_id, Right.EDIT)
+        owner = self._records.summary(caller, dataset_id, Right.EDIT, kind=KIND).owner
+        stream = self._quotas.limited(owner, stream, size)
         put: list[DataFile] = []
-        with self._store.receive(stream, size=size) as upload, self._stored_files.keeping(dataset_id, upload):
+        with self._store.receive(stream, size=size) as upload, self._stored_files.keeping(dataset_id, owner, upload):
 
             def attach(draft: Draft) -> None:
                 namesake = uploaded_as(draft.graph, name)

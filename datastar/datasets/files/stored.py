@@ -9,6 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from datastar.datasets.files.entities import files
+from datastar.datasets.files.quotas import Quotas
 from datastar.datasets.files.schema import stored_files
 from datastar.errors import Unavailable
 from datastar.i18n import _
@@ -19,18 +20,20 @@ from datastar.store.schema.log import records, revisions
 
 
 class StoredFiles:
-    def __init__(self, log: Log, store: FileStore) -> None:
+    def __init__(self, log: Log, store: FileStore, quotas: Quotas) -> None:
+        self._quotas = quotas
         self._log = log
         self._database = log.database
         self._store = store
 
     @contextmanager
-    def keeping(self, dataset_id: str, upload: Upload) -> Iterator[None]:
+    def keeping(self, dataset_id: str, owner: str, upload: Upload) -> Iterator[None]:
         """Store content for the revision that the block saves. If the block fails, the content goes again."""
         self.sweep()
-        entry, sha256 = secrets.token_hex(8), upload.content.sha256
+        entry, sha256, size = secrets.token_hex(8), upload.content.sha256, upload.content.size
         with self._database.write() as connection:
-            connection.execute(stored_files.insert().values((entry, sha256, dataset_id, time.time(), False)))
+            self._quotas.require_room(connection, owner, sha256, size)
+            connection.execute(stored_files.insert().values((entry, sha256, dataset_id, time.time(), False, size)))
         try:
             self._store.keep(upload)
             yield
@@ -43,7 +46,7 @@ class StoredFiles:
 
     def sweep(self, older_than: float = ABANDONED_SECONDS) -> None:
         """Finish what killed uploads left open."""
-        for entry, sha256, dataset_id, started, _settled in self._unsettled():
+        for entry, sha256, dataset_id, started, *_rest in self._unsettled():
             if started <= time.time() - older_than:
                 self._resolve(entry, sha256, dataset_id)
 

@@ -8,6 +8,7 @@ from flask import Blueprint, Response, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
 from datastar.datasets.files.entities import DataFile
+from datastar.datasets.files.quotas import Quotas, StorageUse
 from datastar.datasets.files.service import Files
 from datastar.datasets.service import Datasets
 from datastar.datasets.tables.reports import FileReports
@@ -27,6 +28,11 @@ def listing(record_id: str) -> Response:
     record, reports = service(Datasets).get(caller(), record_id), service(FileReports)
     awaited = reports.awaited(caller(), record_id) if record.right >= Right.EDIT else []
     return page("datasets/files/files.html", record=record, reports=reports.all(caller(), record_id), awaited=awaited)
+
+
+@blueprint.app_template_global()
+def storage_use(owner: str) -> StorageUse:
+    return service(Quotas).use(owner)
 
 
 @blueprint.post("")

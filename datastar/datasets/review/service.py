@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from datastar.accounts.caller import Caller
+from datastar.accounts.caller import ADMIN, LIBRARIAN, Caller
+from datastar.accounts.outbox import REVIEW, Outbox
 from datastar.datasets.review.schema import review_notes
 from datastar.datasets.service import Datasets
 from datastar.datasets.versions import same_content
@@ -16,6 +17,7 @@ from datastar.records.model import Record, Summary
 from datastar.records.service import Records
 from datastar.store.entries import Right
 from datastar.store.log import Log
+from datastar.store.schema.accounts import users
 
 COMMENT, REQUEST, RETURN, APPROVE = "comment", "request", "return", "approve"
 OUTDATED = "outdated"
@@ -40,7 +42,8 @@ class ReviewNote(NamedTuple):
 
 
 class Reviews:
-    def __init__(self, datasets: Datasets, records: Records, history: History, log: Log) -> None:
+    def __init__(self, datasets: Datasets, records: Records, history: History, log: Log, outbox: Outbox) -> None:
+        self._outbox = outbox
         self._datasets = datasets
         self._records = records
         self._history = history
@@ -81,6 +84,8 @@ class Reviews:
             )
             note = (record.id, (last or 0) + 1, action, caller.name, int(time.time()), record.revision, place, text)
             connection.execute(review_notes.insert().values(note))
+            told = _concerned(connection, record, action)
+            self._outbox.add(connection, REVIEW, told, author=caller.name, record=record.id, detail=str(note[1]))
 
     def queue(self, caller: Caller) -> list[tuple[Summary, ReviewNote]]:
         """List the datasets that wait for a librarian, the longest waiting first."""
@@ -92,3 +97,12 @@ class Reviews:
     def _read(self, *conditions: sa.ColumnElement[bool]) -> list[ReviewNote]:
         query = review_notes.select().where(*conditions).order_by(review_notes.c.number)
         return [ReviewNote(*row) for row in self._log.database.rows(query)]
+
+
+def _concerned(connection: sa.Connection, record: Record, action: str) -> set[str]:
+    """Find the owner and everyone who has written in the review, and for a request the librarians too."""
+    names = {record.owner, *connection.scalars(sa.select(review_notes.c.author).filter_by(dataset=record.id))}
+    for role in (LIBRARIAN, ADMIN) if action == REQUEST else ():
+        if reviewers := connection.scalars(sa.select(users.c.name).where(users.c.role == role, users.c.active)).all():
+            return names.union(reviewers)
+    return names

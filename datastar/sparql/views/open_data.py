@@ -1,6 +1,5 @@
 """Graph IRIs, the dump, VoID and the sitemap."""
 
-import threading
 import zlib
 from collections.abc import Iterable, Iterator
 
@@ -11,6 +10,7 @@ from datastar.errors import NotFound, Unavailable
 from datastar.i18n import _
 from datastar.rdf.formats import FORMATS, Part, serialise
 from datastar.settings import Settings
+from datastar.slots import Slots
 from datastar.sparql.open_data import OpenData
 from datastar.store.log import Log
 from datastar.web.context import caller, page, service
@@ -21,7 +21,6 @@ blueprint = MachineInterface("open_data", __name__)
 
 # Each holds one of the server's threads for as long as its client takes.
 MAX_DUMPS_AT_ONCE = 4
-_dumps = threading.BoundedSemaphore(MAX_DUMPS_AT_ONCE)
 _WITH_PAGE = {**RDF_TYPES, HTML: "text/html"}
 
 
@@ -116,13 +115,11 @@ def _streamed(parts: Iterator[Part], name: str, file_name: str, *, packed: bool 
 
 def _in_turn(chunks: Iterable[bytes]) -> Iterator[bytes]:
     """The first, empty chunk takes a turn. It is given back when the rest is read or dropped."""
-    if not _dumps.acquire(blocking=False):
+    if not (slot := Slots(service(Settings).folder, "dump", MAX_DUMPS_AT_ONCE).take()):
         raise Unavailable(_("Too many dumps are being downloaded. Try again in a moment."))
-    try:
+    with slot:
         yield b""
         yield from chunks
-    finally:
-        _dumps.release()
 
 
 def _gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:

@@ -23,7 +23,8 @@ class FedoraStore(FileStore):
         # The HTTP client logs URLs and puts them in its errors, so it never sees one with credentials.
         self._base = str(address.copy_with(userinfo=b"", query=None, fragment=None)).rstrip("/")
         auth = (address.username, address.password) if address.userinfo else None
-        transport = httpx.HTTPTransport(proxy=proxy or None)  # A proxy from the environment would see the password.
+        # A proxy from the environment would see the password, and stalled downloads would use up a limited pool.
+        transport = httpx.HTTPTransport(proxy=proxy or None, limits=httpx.Limits(max_keepalive_connections=20))
         self._client = httpx.Client(
             auth=auth, timeout=TIMEOUT, headers={"Accept-Encoding": "identity"}, transport=transport
         )

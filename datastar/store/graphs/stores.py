@@ -67,6 +67,11 @@ class GraphStores:
         failed = ((name, follower.failure) for name, follower in self._followers.items())
         return [f"{_(_TITLES[name])}: {explained(failure)}" for name, failure in failed if failure]
 
+    def backlog(self) -> dict[str, int]:
+        """Count the revisions that each store in use has yet to load."""
+        head = self._log.head()
+        return {follower.name: max(head - max(follower.reached(), 0), 0) for follower in self._active()}
+
     def catch_up(self, revision: int | None = None) -> None:
         """Wait until both stores reflect `revision`, or the whole log. Raises Unavailable if one fails."""
         target = self._log.head() if revision is None else revision

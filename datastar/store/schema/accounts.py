@@ -17,6 +17,10 @@ users = Table(
     Column("password", Text, nullable=False),
     Column("orcid", Text, nullable=False, server_default=""),
     Column("ror", Text, nullable=False, server_default=""),
+    # Whether someone other than its user vouches for the address.
+    Column("email_confirmed", Boolean, nullable=False, server_default=false()),
+    Column("language", Text, nullable=False, server_default=""),  # Of the last login, for mail.
+    Column("quota_gb", Float),  # Null: as the settings say.
 )
 
 groups = Table(
@@ -24,6 +28,16 @@ groups = Table(
     metadata,
     Column("id", Key, primary_key=True),
     Column("name", Text, nullable=False, unique=True),
+    Column("claim", Text, nullable=False, server_default=""),  # Single sign-on keeps those who have it as members.
+)
+
+# Who a user is at an OpenID Connect provider.
+identities = Table(
+    "identities",
+    metadata,
+    Column("issuer", Key, primary_key=True),
+    Column("subject", Key, primary_key=True),
+    Column("owner", Key, nullable=False, index=True),
 )
 
 memberships = Table(
@@ -50,6 +64,17 @@ logins = Table(
     Column("digest", Key, primary_key=True),
     Column("owner", Key, nullable=False, index=True),
     Column("created", Number, nullable=False),
+    Column("expires", Number, nullable=False, server_default="0"),  # Only where that is sooner than for all logins.
+    info=TRANSIENT,
+)
+
+# Mailed links at which a password can be set.
+password_links = Table(
+    "password_links",
+    metadata,
+    Column("digest", Key, primary_key=True),
+    Column("owner", Key, nullable=False, index=True),
+    Column("expires", Number, nullable=False),
     info=TRANSIENT,
 )
 

@@ -68,13 +68,18 @@ SITE = [
     *page(ANYONE, "/login", username="spare", password="{password}"),
     Call(ANYONE, "POST /logout", saves=False),
     *page(NOBODY, "/setup?key=", username="usurper", password="{password}"),
+    # The site has neither mail nor single sign-on, and no one has such a key.
+    *page(NOBODY, "/forgotten-password", username="spare"),
+    *page(NOBODY, "/new-password?key=", password="{password}"),
+    *gets(NOBODY, "/login/oidc", "/login/oidc/callback?state=&code=1"),
     *page(LOGIN, "/account", action="token", purpose="A script"),
     *gets(LOGIN, "/deleted"),
     *gets(LIBRARIAN | {"owner"}, "/jobs/{job}"),
 ]
 
 ADMINISTRATION = [
-    *gets(ADMIN, "/admin/users"),
+    *gets(ADMIN, "/admin/users", "/admin/audit", "/admin/mail", "/metrics"),
+    Call(ADMIN, "POST /admin/mail", saves=False),
     *page(ADMIN, "/admin/new-user", username="user{n}", role="researcher"),
     *page(ADMIN, "/admin/users/{spare_user}", role="researcher", active="on", surname="Spare {n}"),
     *page(ADMIN, "/admin/new-group", name="Group {n}", members="spare"),

@@ -1,0 +1,1 @@
+"""Mail to users: writing what is queued, and sending it."""
