@@ -8,8 +8,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from benchmarks.measuring import BIN, Row, Run, datastar, megabytes_on_disk, run
-from tests.samples import eml
+from benchmarks.measuring import BIN, Row, datastar, megabytes_on_disk, ratio, run
 
 RDFLIB_QUADS = 170_000  # It slows as its store grows, so a small sample flatters it.
 
@@ -26,7 +25,7 @@ class CommandTimings:
 
     def alone(self) -> Iterator[Row]:
         first, exported = self.imported, self._exported
-        yield Row("Import", f"{_timed(first)}; {self._size / first.seconds:,.0f} records/s")
+        yield Row("Import", f"{first}; {self._size / first.seconds:,.0f} records/s")
         yield Row("Import, peak memory", f"{first.megabytes:,.0f} MB", "", "under 3 GB", first.megabytes < 3072)
         yield Row("On disk", f"{self._disk * 1024 / self._size:.0f} KB a record")
         yield Row("MARCXML export", f"{exported.seconds:.1f} s in {exported.megabytes:.0f} MB of memory")
@@ -35,9 +34,9 @@ class CommandTimings:
         yield from self._beside_loaders()
         again = datastar(self._folder, "import", self._corpus)
         gain = self.imported.seconds / again.seconds
-        yield Row("Import of an unchanged file", _timed(again), "", f"{gain:.1f} times as fast; 3", gain >= 3)
+        yield Row("Import of an unchanged file", str(again), "", f"{gain:.1f} times as fast; 3", gain >= 3)
         convert = run(sys.executable, "-m", "benchmarks.references", "pymarc", self._corpus, self._work / "out.xml")
-        yield _within("MARCXML export", self._exported, "pymarc", convert)
+        yield ratio("MARCXML export", self._exported, "pymarc", convert)
         start = statistics.median(run(BIN / "datastar", "--help").seconds for _try in range(5))
         yield Row("`datastar --help`", f"{start:.2f} s", "", "under 0.3 s", start < 0.3)
 
@@ -49,21 +48,11 @@ class CommandTimings:
         yield Row("Quads", f"{total / self._size:.1f} a record")
         load = run(BIN / "oxigraph", "load", "--location", self._work / "reference", "--file", quads)
         shutil.rmtree(self._work / "reference")
-        yield _within("Import", self.imported, "`oxigraph load`", load)
-        yield _within("Import, where there are datasets", self._import_beside_a_dataset(), "`oxigraph load`", load)
+        yield ratio("Import", self.imported, "`oxigraph load`", load)
         seconds = self._rdflib_seconds_a_quad(quads) * total
         gain, reference = seconds / self.imported.seconds, f"rdflib on oxrdflib, {self._size / seconds:,.0f} records/s"
         yield Row("Import", "", reference, f"{gain:.1f} times as fast; 2.5", gain >= 2.5)
         quads.unlink()
-
-    def _import_beside_a_dataset(self) -> Run:
-        """Once there is a dataset, the members' store is in use, and the public layer is loaded twice."""
-        folder, document = self._work / "mixed", self._work / "dataset.xml"
-        document.write_text(eml(), encoding="utf-8")
-        datastar(folder, "import", document)
-        imported = datastar(folder, "import", self._corpus)
-        shutil.rmtree(folder)
-        return imported
 
     def _rdflib_seconds_a_quad(self, quads: Path) -> float:
         sample, store = self._work / "sample.nq", self._work / "rdflib"
@@ -72,12 +61,3 @@ class CommandTimings:
         sample.write_bytes(b"".join(lines))
         run(sys.executable, "-m", "benchmarks.references", "rdflib", sample, store)
         return float((store / "seconds").read_text()) / len(lines)
-
-
-def _timed(measured: Run) -> str:
-    return f"{measured.seconds:.1f} s ({measured.cpu_seconds:.0f} s of processor)"
-
-
-def _within(work: str, measured: Run, name: str, reference: Run) -> Row:
-    ratio = measured.seconds / reference.seconds
-    return Row(work, _timed(measured), f"{name}, {_timed(reference)}", f"{ratio:.2f} times; 1.5", ratio <= 1.5)

@@ -27,6 +27,9 @@ class Run:
     cpu_seconds: float
     megabytes: float
 
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s ({self.cpu_seconds:.0f} s of processor)"
+
 
 @dataclass(frozen=True)
 class Row:
@@ -39,6 +42,11 @@ class Row:
     def __str__(self) -> str:
         verdict = {True: "met", False: "MISSED", None: ""}[self.met]
         return f"| {self.work} | {self.measured} | {self.reference} | {self.target} | {verdict} |"
+
+
+def ratio(work: str, measured: Run, name: str, reference: Run, limit: float = 1.5) -> Row:
+    times = measured.seconds / reference.seconds
+    return Row(work, str(measured), f"{name}, {reference}", f"{times:.2f} times; {limit}", times <= limit)
 
 
 def run(*command: object) -> Run:

@@ -24,7 +24,7 @@ def free_port():
 
 
 @contextmanager
-def served(folder, *arguments, port=None, env=None):
+def served(folder, *arguments, port=None, env=None, source=ROOT):
     """`datastar serve` in a process of its own. Yields the process, with `url` and `log` (a path) set."""
     port = port or free_port()
     log = Path(folder).parent / f"server-{port}.log"
@@ -33,7 +33,7 @@ def served(folder, *arguments, port=None, env=None):
             command(folder, "serve", "--port", port, *arguments),
             stdout=output,
             stderr=output,
-            cwd=ROOT,
+            cwd=source,
             env={**os.environ, **(env or {})},
         )
     process.url, process.log = f"http://127.0.0.1:{port}", log

@@ -11,17 +11,25 @@ from datastar.rdf.graph import SELF, Graph, Iri
 from datastar.rdf.relations import BROADER, NARROWER
 from datastar.rdf.vocabulary import OWL, RDFS, SCHEMES
 from datastar.records.model import Summary
-from datastar.records.service import Records, having, number_of, of_kind
+from datastar.records.service import Records, having, of_kind
+from datastar.store.codec import unpack
 from datastar.store.entries import LIVE, SHARED
 from datastar.store.log import Log
 from datastar.store.schema.links import links, shared_nodes
-from datastar.store.schema.log import records, terms
+from datastar.store.schema.log import NUMBER_OF, records, terms
 
 _IS_CONCEPT = records.c.kind.concat("").in_(("authority", "concept"))
 _IS_TOP = sa.and_(
     records.c.state == LIVE,
     ~sa.exists().where(links.c.record == records.c.number, links.c.relation == BROADER),
     ~sa.exists().where(links.c.target == records.c.number, links.c.relation == NARROWER),
+)
+
+_NAMED_BY = (
+    sa.select(shared_nodes.c.iri, shared_nodes.c.graph)
+    .join(terms, terms.c.value == shared_nodes.c.iri)
+    .where(terms.c.record == NUMBER_OF, terms.c.name == SHARED)
+    .order_by(shared_nodes.c.iri)
 )
 
 
@@ -63,9 +71,10 @@ class ConceptSchemes:
         return found[0]
 
     def of(self, record: Summary) -> ConceptScheme | None:
-        named = sa.select(terms.c.value).where(terms.c.record == number_of(record), terms.c.name == SHARED)
-        graphs = self._log.shared_graphs(shared_nodes.c.iri.in_(named), shared_nodes.c.iri.startswith(SCHEMES))
-        return next((ConceptScheme(path.removeprefix(SCHEMES), graph) for path, graph in graphs.items()), None)
+        for path, packed in self._log.database.rows(_NAMED_BY, of=record.id):
+            if path.startswith(SCHEMES):
+                return ConceptScheme(path.removeprefix(SCHEMES), unpack(packed))
+        return None
 
     def count(self, caller: Caller, scheme: ConceptScheme, *, top: bool = False) -> int:
         return self._records.count(caller, *_conditions(scheme, top))

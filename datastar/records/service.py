@@ -5,8 +5,9 @@ import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -25,6 +26,7 @@ from datastar.store.log import Log
 from datastar.store.schema.log import records, revisions, terms
 
 _ID = re.compile(r"[a-z][0-9]{1,18}")
+_BY_ID = records.select().where(records.c.id == sa.bindparam("id"))
 _ATTEMPTS = 12
 BACKGROUND = -1  # The number of the change that all background work belongs to.
 
@@ -77,6 +79,11 @@ class Records:
         rows = self._log.database.rows(query.limit(limit).offset(offset or None))
         return self._policy.summaries(caller, [Head(*row) for row in rows])
 
+    def listed(self, caller: Caller, query: sa.Select[*tuple[Any, ...]], **values: object) -> list[Summary]:
+        """Run a constant query of `records`, for what the caller may read. Building one costs more than running it."""
+        rows = self._log.database.rows(_for_caller(query, caller), **values)
+        return self._policy.summaries(caller, [Head(*row) for row in rows])
+
     def count(self, caller: Caller, *conditions: sa.ColumnElement[bool], need: Right = Right.VIEW) -> int:
         query = sa.select(sa.func.count()).select_from(records).where(allows(caller, need), *conditions)
         return int(self._log.database.rows(query)[0][0])
@@ -87,7 +94,8 @@ class Records:
 
     def by_id(self, caller: Caller, ids: Iterable[str], need: Right = Right.VIEW) -> list[Summary]:
         """Those of the records on which the caller has `need`. The others are passed over."""
-        return self.summaries(caller, records.c.id.in_(list(ids)), need=need)
+        wanted = list(ids)
+        return self.summaries(caller, records.c.id.in_(wanted), need=need) if wanted else []
 
     def each(self, caller: Caller, *conditions: sa.ColumnElement[bool], kind: str = "") -> Iterator[Record]:
         """Every readable record that meets the conditions, oldest first, in flat memory."""
@@ -171,10 +179,15 @@ class Records:
         return head, *self._log.packed(head.revision)
 
     def _head(self, record_id: str, kind: str = "") -> Head:
-        heads = self._log.heads(records.c.id == record_id) if _ID.fullmatch(record_id) else []
-        if not heads or kind not in ("", heads[0].kind):
+        rows = self._log.database.rows(_BY_ID, id=record_id) if _ID.fullmatch(record_id) else []
+        if not rows or kind not in ("", rows[0].kind):
             raise missing(record_id)
-        return heads[0]
+        return Head(*rows[0])
+
+
+@lru_cache(maxsize=512)
+def _for_caller(query: sa.Select[*tuple[Any, ...]], caller: Caller) -> sa.Select[*tuple[Any, ...]]:
+    return query.where(allows(caller))
 
 
 def of_kind(kind: str) -> list[sa.ColumnElement[bool]]:

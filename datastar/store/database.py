@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import sqlalchemy as sa
 from sqlalchemy.exc import ArgumentError, DataError, DBAPIError
@@ -39,6 +39,7 @@ class Database:
         self.is_sqlite = not settings.database_url
         self.engine = _sqlite(settings) if self.is_sqlite else _postgresql(settings.database_url)
         self._writing = threading.Lock()
+        self._kept = threading.local()
         self._folder = settings.folder
         try:
             self._prepare(settings.folder)
@@ -69,8 +70,20 @@ class Database:
             yield connection
 
     def rows(self, query: sa.Executable, **values: object) -> Sequence[sa.Row[*tuple[Any, ...]]]:
+        if kept := getattr(self._kept, "connection", None):
+            with _explained():
+                return cast("sa.Connection", kept).execute(query, values).all()
         with self.read() as connection:
             return connection.execute(query, values).all()
+
+    @contextmanager
+    def keeping_connection(self) -> Iterator[None]:
+        """Have this thread's calls of `rows` share a connection. Taking one costs as much as a small query."""
+        with self.read() as self._kept.connection:
+            try:
+                yield
+            finally:
+                self._kept.connection = None
 
     def compact(self) -> None:
         """Rewrite the database, so that no free page, index or journal holds what was deleted."""

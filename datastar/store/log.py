@@ -28,6 +28,7 @@ _CURRENT = sa.select(records, revisions.c.graph, revisions.c.access).join(
     revisions, revisions.c.number == records.c.revision
 )
 _ACCESS = sa.select(revisions.c.access).where(revisions.c.number == sa.bindparam("revision"))
+_PACKED = sa.select(revisions.c.graph, revisions.c.access).where(revisions.c.number == sa.bindparam("revision"))
 _NEWEST = sa.select(sa.func.coalesce(sa.func.max(revisions.c.number), 0))
 
 
@@ -151,8 +152,7 @@ class Log:
         return unpack(graph), unpack(access)
 
     def packed(self, revision: int) -> tuple[bytes, bytes]:
-        query = sa.select(revisions.c.graph, revisions.c.access).where(revisions.c.number == revision)
-        graph, access = self.database.rows(query)[0]
+        graph, access = self.database.rows(_PACKED, revision=revision)[0]
         return graph, access
 
     def revisions(self, *conditions: sa.ColumnElement[bool], limit: int | None = None) -> list[Revision]:

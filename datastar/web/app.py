@@ -37,8 +37,8 @@ def create_app(services: Services) -> Flask:
         MAX_FORM_PARTS=MAX_FORM_FIELDS,
         SEND_FILE_MAX_AGE_DEFAULT=600,
     )
-    Bootstrap5(app)  # type: ignore[no-untyped-call]
     templates.install(app)
+    Bootstrap5(app)  # type: ignore[no-untyped-call]
     access_log.install(app)
     metrics.install(app)
     security.install(app)

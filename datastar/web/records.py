@@ -12,6 +12,7 @@ from datastar.records.kinds import Kinds
 from datastar.records.model import Summary
 from datastar.records.policy import missing
 from datastar.records.service import Records
+from datastar.store.database import Database
 from datastar.store.entries import Right
 from datastar.web.context import caller, service
 from datastar.web.negotiation import HTML, conditional, negotiate
@@ -46,10 +47,15 @@ def downloads(record: Summary) -> list[FormatOffer]:
 
 @blueprint.get(RECORD)
 def show(collection: str, record_id: str) -> Response:
+    with service(Database).keeping_connection():
+        return _shown(collection, record_id)
+
+
+def _shown(collection: str, record_id: str) -> Response:
     records, exports = service(Records), service(Exports)
     record = records.summary(caller(), record_id, kind=kind_in(collection, record_id))
     if record.right >= Right.VIEW:
-        record = records.get(caller(), record_id)
+        record = records.read(record)
     name = request.args.get("format") or _accepted(record)
     if name == HTML:
         page = next(each for each in features("record_pages") if record.kind in each.kinds)

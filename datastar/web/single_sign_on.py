@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
-from flask import Blueprint, request, session, url_for
+from flask import Blueprint, flash, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from datastar.accounts.identities import Claims, Identities
@@ -46,14 +46,19 @@ def finish() -> ResponseReturnValue:
     if not is_ours or begun["connecting"] not in ("", caller().name):
         raise Invalid(_("This login was not started here, or took too long. Start again."))
     if not request.args.get("code"):
-        return done(_("The provider did not log you in."), url_for("accounts.log_in"))
+        return _refused(_("The provider did not log you in."))
     with _explained():
         claims = _claims(_client(), begun)
     try:
         start_session(service(Identities).log_in(claims, connecting=begun["connecting"]))
     except Forbidden as refusal:
-        return done(str(refusal), url_for("accounts.log_in"))
+        return _refused(str(refusal))
     return done(_("You can now log in by single sign-on.") if begun["connecting"] else "", begun["next"])
+
+
+def _refused(reason: str) -> ResponseReturnValue:
+    flash(reason, "error")
+    return done("", url_for("accounts.log_in"))
 
 
 def _claims(client: Any, begun: dict[str, str]) -> Claims:

@@ -1,12 +1,15 @@
 """The interface language, and what every template can use."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, MutableMapping
 from datetime import date
+from functools import lru_cache
+from typing import Any
 from urllib.parse import urlencode
 
 from babel.dates import format_date, format_datetime
 from babel.numbers import format_decimal
-from flask import Flask, g, request
+from flask import Flask, g, request, url_for
+from flask.templating import Environment
 
 from datastar import i18n
 from datastar.accounts.users import Users
@@ -22,7 +25,14 @@ _LOCALES = {"en": "en_GB", "ca": "ca"}
 _SIZE_UNITS = ("B", "kB", "MB", "GB", "TB")
 
 
+class _Environment(Environment):
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """Copy the globals, which are all set before a template is loaded. Jinja's chain of them is slow to search."""
+        return {**self.globals, **(d or {})}
+
+
 def install(app: Flask) -> None:
+    app.jinja_environment = _Environment
     app.before_request(_choose_language)
     app.teardown_request(_forget_language)
     environment = app.jinja_env
@@ -32,6 +42,7 @@ def install(app: Flask) -> None:
     # Jinja's own newstyle `_` treats its argument as safe markup, but labels from data files pass through it too.
     environment.globals.update(_=i18n._, gettext=i18n._, ngettext=_ngettext)
     environment.globals.update(
+        url_for=_url_for,
         user=caller,
         Right=Right,
         languages=i18n.LANGUAGES,
@@ -46,6 +57,18 @@ def install(app: Flask) -> None:
 
 def record_url(record: Summary) -> str:
     return request.script_root + record.path
+
+
+def _url_for(endpoint: str, /, **values: Any) -> str:
+    """Remember addresses. Every page has the same few dozen, and building them was a tenth of its time."""
+    if endpoint[0] == "." or not all(type(value) is str and len(value) < 40 for value in values.values()):
+        return url_for(endpoint, **values)
+    return _remembered_url(request.script_root, endpoint, *values.items())
+
+
+@lru_cache(maxsize=1024)
+def _remembered_url(_root: str, endpoint: str, *values: tuple[str, Any]) -> str:
+    return url_for(endpoint, **dict(values))
 
 
 def _choose_language() -> None:

@@ -14,13 +14,35 @@ from datastar.errors import NotFound
 from datastar.filing import filing_key
 from datastar.i18n import _
 from datastar.store.database import Database
-from datastar.store.schema.log import records
+from datastar.store.schema.log import NUMBER_OF, records
 from datastar.store.successors import is_replaced, successors_in_use
 
 PAGE_SIZE = 25
 _LONGEST_ARTICLE = 9
 _NEAR = 200
 _SAMPLE = 10
+
+_lines, _filed, _keys = brief_lines.c, heading_references.c, sa.bindparam("keys", expanding=True, type_=sa.Text)
+_PLACES = sa.union_all(
+    sa.select(_lines.list_name, _lines.heading_key, _lines.number).where(
+        _lines.record == NUMBER_OF, _lines.counts == 1
+    ),
+    sa.select(_filed.shelf, _filed.heading_key, sa.literal(0)).where(
+        _filed.record == NUMBER_OF, _filed.role == ESTABLISHED
+    ),
+).order_by("number")
+_references = sa.select(heading_references, records.c.id).join(records, records.c.number == _filed.record)
+_FILED_AT = _references.where(_filed.shelf.in_(sa.bindparam("shelves")), _filed.heading_key.in_(_keys))
+_TRACINGS = _references.where(_filed.record.in_(sa.bindparam("records")), _filed.role.in_(list(INVERSE)))
+_counted = heading_counts.c
+_under = sa.select(_lines.heading).where(
+    _lines.list_name == sa.bindparam("index"), _lines.heading_key == _counted.heading_key
+)
+_form = _under.order_by(_lines.sort_key).limit(_SAMPLE).correlate(heading_counts).subquery().c.heading
+_usual_form = sa.select(_form).group_by(_form).order_by(sa.func.count().desc(), _form).limit(1).scalar_subquery()
+_COUNTS = sa.select(_counted.heading_key, _counted.records, _usual_form).where(
+    _counted.list_name == sa.bindparam("index"), _counted.heading_key.in_(_keys)
+)
 
 
 @dataclass(frozen=True)
@@ -87,13 +109,11 @@ class BrowseLists:
 
     def places_of(self, record_id: str) -> dict[str, list[BrowseEntry]]:
         """The headings that a bibliographic record is under, or that an authority establishes, by index."""
-        number = sa.select(records.c.number).where(records.c.id == record_id).scalar_subquery()
-        lines, own = brief_lines.c, heading_references.c
-        used = sa.select(lines.list_name, lines.heading_key).where(lines.record == number, lines.counts == 1)
-        established = sa.select(own.shelf, own.heading_key).where(own.record == number, own.role == ESTABLISHED)
-        rows = [*self._database.rows(used.order_by(lines.number)), *self._database.rows(established)]
-        keys = {index: [key for shelf, key in rows if shelf in SHELVES[index]] for index in SHELVES}
-        return {index: self.entries(index, its_keys) for index, its_keys in keys.items() if its_keys}
+        rows = self._database.rows(_PLACES, of=record_id)
+        keys = {index: [key for shelf, key, _number in rows if shelf in SHELVES[index]] for index in SHELVES}
+        return {
+            index: self.entries(index, its_keys, with_references=False) for index, its_keys in keys.items() if its_keys
+        }
 
     def find(self, index: str, text: str) -> BrowseEntry:
         """The entry that is written as `text`, although an article or the like may make it file elsewhere."""
@@ -110,10 +130,10 @@ class BrowseLists:
             return exact[0]
         raise NotFound(_("There is no heading “%(text)s” in this index.", text=text[:200]))
 
-    def entries(self, index: str, keys: list[str]) -> list[BrowseEntry]:
+    def entries(self, index: str, keys: list[str], *, with_references: bool = True) -> list[BrowseEntry]:
         """The entries that exist among `keys`, in that order."""
         found = {key: BrowseEntry(key) for key in keys}
-        references = [each for row in self._references(index, keys) for each in self._as_shown(row)]
+        references = [each for row in self._references(index, keys, with_references) for each in self._as_shown(row)]
         counted = self._counts(
             index, {*keys, *(key for row in references for key in (row.heading_key, row.target_key) if key)}
         )
@@ -161,13 +181,11 @@ class BrowseLists:
             )
         return sorted(keys, reverse=backwards)[:limit]
 
-    def _references(self, index: str, keys: list[str]) -> list[sa.Row[*tuple[Any, ...]]]:
+    def _references(self, index: str, keys: list[str], with_tracings: bool) -> list[sa.Row[*tuple[Any, ...]]]:
         """The rows filed at these keys, established headings first, and the 5XX of the authorities among them."""
-        table = heading_references
-        query = sa.select(table, records.c.id).join(records, records.c.number == table.c.record)
-        rows = self._database.rows(query.where(table.c.shelf.in_(shelves(index)), table.c.heading_key.in_(keys)))
+        rows = self._database.rows(_FILED_AT, shelves=shelves(index), keys=keys)
         established = [row.record for row in rows if row.role == ESTABLISHED]
-        tracings = self._database.rows(query.where(table.c.record.in_(established), table.c.role.in_(list(INVERSE))))
+        tracings = self._database.rows(_TRACINGS, records=established) if established and with_tracings else ()
         return sorted(
             [*rows, *tracings], key=lambda row: (row.role != ESTABLISHED, row.shelf not in SHELVES[index], row.record)
         )
@@ -186,13 +204,7 @@ class BrowseLists:
 
     def _counts(self, index: str, keys: Collection[str]) -> dict[str, tuple[int, str]]:
         """Each used heading's count, and the way that most of the first records under it write it."""
-        same = (brief_lines.c.list_name == index, brief_lines.c.heading_key == heading_counts.c.heading_key)
-        first = sa.select(brief_lines.c.heading).where(*same).order_by(brief_lines.c.sort_key).limit(_SAMPLE)
-        form = first.correlate(heading_counts).subquery().c.heading
-        text = sa.select(form).group_by(form).order_by(sa.func.count().desc(), form).limit(1).scalar_subquery()
-        query = sa.select(heading_counts.c.heading_key, heading_counts.c.records, text)
-        query = query.where(heading_counts.c.list_name == index, heading_counts.c.heading_key.in_(keys))
-        return {key: (count, heading) for key, count, heading in self._database.rows(query)}
+        return {key: (count, text) for key, count, text in self._database.rows(_COUNTS, index=index, keys=list(keys))}
 
 
 def shelves(index: str) -> tuple[str, ...]:

@@ -17,11 +17,31 @@ from datastar.records.model import Record, Summary
 from datastar.records.service import Records, number_of
 from datastar.store.database import Database
 from datastar.store.schema.links import links
-from datastar.store.schema.log import records
+from datastar.store.schema.log import NUMBER_OF, records
 
 SNAPSHOT = "snapshot"
 _LINES, _LINE_LENGTH = 8, 5
 IS_USE = sa.and_(links.c.relation.not_in(relations.NOT_USES), links.c.how != FORMER)
+
+
+def _using(number: sa.ScalarSelect[int]) -> sa.ColumnElement[bool]:
+    return records.c.number.in_(sa.select(links.c.record).where(links.c.target == number, IS_USE))
+
+
+_OUTWARD = (
+    sa.select(links, records.c.id)
+    .outerjoin(records, records.c.number == links.c.target)
+    .where(links.c.record == NUMBER_OF)
+    .order_by(links.c.number, links.c.rank)
+)
+_named = sa.select(links.c.target).where(links.c.record == NUMBER_OF)
+_naming = sa.select(links.c.record).where(links.c.target == NUMBER_OF, links.c.relation == sa.bindparam("inverse"))
+_either = sa.union(_named.where(links.c.relation == sa.bindparam("relation")), _naming)
+_page = records.select().limit(sa.bindparam("limit")).offset(sa.bindparam("start"))
+_IS_LINKED = sa.select(sa.exists().where(links.c.target == NUMBER_OF) | _named.where(links.c.target != 0).exists())
+_TARGETS = records.select().where(records.c.number.in_(_named))
+_RELATED = _page.where(records.c.number.in_(_either)).order_by(records.c.sort_key, records.c.number)
+_USERS = _page.where(_using(NUMBER_OF)).order_by(records.c.number)
 
 
 @dataclass
@@ -52,10 +72,11 @@ class Links:
 
     def of(self, caller: Caller, record: Record) -> list[Link]:
         """List a record's headings in order, each with its closest link."""
-        query = sa.select(links, records.c.id).outerjoin(records, records.c.number == links.c.target)
-        query = query.where(links.c.record == number_of(record)).order_by(links.c.number, links.c.rank)
-        rows = self._database.rows(query)
-        targets = {each.id: each for each in self._records.by_id(caller, {row.id for row in rows if row.id})}
+        rows = self._database.rows(_OUTWARD, of=record.id)
+        leads_anywhere = any(row.id for row in rows)
+        targets = (
+            {each.id: each for each in self._records.listed(caller, _TARGETS, of=record.id)} if leads_anywhere else {}
+        )
         found: dict[int, Link] = {}
         for row in rows:
             link = found.setdefault(row.number, Link(row.heading, row.relation, row.node, row.how, row.number))
@@ -63,13 +84,14 @@ class Links:
                 link.authorities.append(targets[row.id])
         return list(found.values())
 
+    def is_linked(self, record: Summary) -> bool:
+        """Say whether anything links to or from a record. Most names stand alone, which spares their pages work."""
+        return bool(self._database.rows(_IS_LINKED, of=record.id)[0][0])
+
     def related(self, caller: Caller, record: Summary, relation: str, limit: int, start: int = 0) -> list[Summary]:
         """List what stands in a relation to an authority, whichever of the two records states it."""
-        number, inverse = number_of(record), relations.INVERSE[relation]
-        outward = sa.select(links.c.target).where(links.c.record == number, links.c.relation == relation)
-        inward = sa.select(links.c.record).where(links.c.target == number, links.c.relation == inverse)
-        either = records.c.number.in_(sa.union(outward, inward))
-        return self._records.summaries(caller, either, order=[records.c.sort_key], limit=limit, offset=start)
+        both = {"relation": relation, "inverse": relations.INVERSE[relation]}
+        return self._records.listed(caller, _RELATED, of=record.id, limit=limit, start=start, **both)
 
     def lines_above(self, caller: Caller, record: Summary) -> list[list[Summary]]:
         """List each broader term with the terms above it, the broadest first. Where a line forks, it ends."""
@@ -102,11 +124,9 @@ class Links:
 
     def users(self, caller: Caller, authority: Summary, limit: int = 10, start: int = 0) -> LinkingRecords:
         """List what uses an authority, oldest first. Datasets count only if the caller may read them."""
-        using = sa.select(links.c.record).where(links.c.target == number_of(authority), IS_USE)
-        condition = records.c.number.in_(using)
-        first = self._records.summaries(caller, condition, limit=limit, offset=start)
+        first = self._records.listed(caller, _USERS, of=authority.id, limit=limit, start=start)
         whole = len(first) < limit and not start
-        return LinkingRecords(first, len(first) if whole else self._records.count(caller, condition))
+        return LinkingRecords(first, len(first) if whole else self._records.count(caller, _using(number_of(authority))))
 
     def delete_warnings(self, caller: Caller, authority: Summary) -> list[str]:
         users = self.users(caller, authority)

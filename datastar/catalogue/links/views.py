@@ -12,7 +12,7 @@ from datastar.catalogue.links.heading_changes import HeadingChanges
 from datastar.catalogue.links.merges import Merges
 from datastar.catalogue.links.replacements import Replacements
 from datastar.catalogue.links.rules.merge import field_name, is_optional
-from datastar.catalogue.links.service import Links
+from datastar.catalogue.links.service import LinkingRecords, Links
 from datastar.catalogue.links.tasks import MergeTask, RelinkTask, ReplaceTask, UnmergeTask
 from datastar.i18n import _
 from datastar.rdf.relations import BROADER, CANCELS, NARROWER, REPLACED_BY, REPLACES, SUPPRESSED
@@ -36,7 +36,8 @@ def links_of(record: Record) -> dict[str, Any]:
     links, is_heading = service(Links), record.kind != "bibliographic"
     curates = record.kind == "authority" and record.right >= Right.MANAGE
     found = [link for link in links.of(caller(), record) if link.relation not in _UNLISTED]
-    has_hierarchy = is_heading and record.state == LIVE
+    is_linked = is_heading and links.is_linked(record)
+    has_hierarchy = is_linked and record.state == LIVE
     return {
         "links": [link for link in found if not (link.authorities and link.relation in (BROADER, NARROWER))],
         "broader": links.lines_above(caller(), record) if has_hierarchy else [],
@@ -45,7 +46,7 @@ def links_of(record: Record) -> dict[str, Any]:
         "successors": links.related(caller(), record, REPLACED_BY, USERS_SHOWN) if record.state != LIVE else [],
         "lists": service(BrowseLists).places_of(record.id),
         "indexes": INDEX_LABELS,
-        "users": links.users(caller(), record) if is_heading else None,
+        "users": links.users(caller(), record) if is_linked else LinkingRecords([], 0) if is_heading else None,
         "curates": curates,
         "left_behind": curates and service(HeadingChanges).left_behind(caller(), record),
         "merged": service(Merges).merged_into(caller(), record.id) if curates else [],

@@ -1,6 +1,6 @@
 """The revision log and the indexes that every kind of record has. Times are seconds since 1970, UTC."""
 
-from sqlalchemy import Column, Index, Integer, LargeBinary, PrimaryKeyConstraint, Table, Text
+from sqlalchemy import Column, Index, Integer, LargeBinary, PrimaryKeyConstraint, Table, Text, bindparam, select
 
 from datastar.store.schema import DERIVED, Key, Number, metadata
 
@@ -55,6 +55,9 @@ Index(
 
 _merged = records.c.successor > ""
 Index("records_merged", records.c.successor, sqlite_where=_merged, postgresql_where=_merged)
+
+# For constant queries: the number of the record whose id is the parameter `of`.
+NUMBER_OF = select(records.c.number).where(records.c.id == bindparam("of")).correlate(None).scalar_subquery()
 
 public_layer = Table(
     "public_layer",
