@@ -2,15 +2,23 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from functools import partial
+from pathlib import Path
 
 import msgspec
 import sqlalchemy as sa
 
 from datastar.accounts.caller import Caller
+from datastar.assembly import assemble
 from datastar.datasets.files.stored import StoredFiles
+from datastar.errors import Unavailable
+from datastar.processes import in_other_process
 from datastar.records.reindex import Reindexer
+from datastar.settings import Settings
 from datastar.store.codec import unpack
+from datastar.store.differences import is_difference
 from datastar.store.entries import Derived, Head, Term
 from datastar.store.graphs import GraphStores
 from datastar.store.log import Log, derived_columns
@@ -19,21 +27,34 @@ from datastar.store.schema.log import grants, public_layer, records, revisions, 
 
 Progress = Callable[[int, int], None]
 _BATCH = 500
+_WORTH_A_PROCESS = 3000  # Revisions.
 _REBUILD = "Run `datastar rebuild`."
 _RESTORE = "Restore the latest backup into an empty folder."
 
 
 class Integrity:
-    def __init__(self, log: Log, reindexer: Reindexer, stores: GraphStores, stored_files: StoredFiles) -> None:
+    def __init__(
+        self, log: Log, reindexer: Reindexer, stores: GraphStores, stored_files: StoredFiles, settings: Settings
+    ) -> None:
+        self._folder = settings.folder
         self._log = log
         self._database = log.database
         self._reindexer = reindexer
         self._stores = stores
         self._stored_files = stored_files
 
-    def check(self, caller: Caller, progress: Progress = lambda _done, _total: None) -> Iterator[str]:
+    def check(
+        self, caller: Caller, progress: Progress = lambda _done, _total: None, *, in_two_processes: bool = False
+    ) -> Iterator[str]:
         """Verify everything, and say what is wrong and how to mend it."""
         caller.require_admin()
+        if in_two_processes and self._log.head() > _WORTH_A_PROCESS:
+            with in_other_process(partial(_store_problems, self._folder)) as store_problems:
+                yield from self._problems(progress, store_problems)
+        else:
+            yield from self._problems(progress, self._stores.check)
+
+    def _problems(self, progress: Progress, store_problems: Callable[[], Iterable[str]]) -> Iterator[str]:
         if damage := [f"{problem} {_RESTORE}" for problem in self._log_problems()]:
             yield from damage
             return
@@ -41,7 +62,7 @@ class Integrity:
             yield from self._index_problems(batch)
         if self._database.rows(erasures.select().where(erasures.c.state == BEGUN)):
             yield "An erasure is unfinished. It goes on by itself once the file store and graph stores answer."
-        yield from self._stores.check()
+        yield from store_problems()
         yield from self._stored_files.check()
 
     def rebuild(self, caller: Caller, progress: Progress = lambda _done, _total: None) -> None:
@@ -63,8 +84,8 @@ class Integrity:
         while rows := self._database.rows(page.where(revisions.c.number > after).limit(_BATCH)):
             for number, *packed in rows:
                 try:
-                    list(map(unpack, packed))
-                except (zlib.error, msgspec.DecodeError):
+                    list(map(unpack, self._log.packed(number) if is_difference(packed[0]) else packed))
+                except (zlib.error, msgspec.DecodeError, Unavailable):
                     yield f"Revision {number} cannot be read."
             after = rows[-1].number
 
@@ -86,10 +107,19 @@ class Integrity:
                 head == msgspec.structs.replace(head, **derived_columns(derived))
                 and head.number in public
                 and head.number not in mislinked
-                and unpack(public[head.number].graph) == unpack(derived.public)
-                and unpack(public[head.number].shown or b"") == unpack(derived.shown)
+                and _same(public[head.number].graph, derived.public)
+                and _same(public[head.number].shown or b"", derived.shown)
                 and pairs[terms][head.number] == set(derived.terms)
                 and pairs[grants][head.number] == set(derived.rows.get(grants, ()))
             )
             if not agrees and head.revision in current:  # Otherwise it was saved while this ran.
                 yield f"{head.id}: the indexes do not agree with the log. {_REBUILD}"
+
+
+def _same(packed: bytes, other: bytes) -> bool:
+    return packed == other or unpack(packed) == unpack(other)
+
+
+def _store_problems(folder: Path) -> list[str]:
+    with closing(assemble(folder)) as services:
+        return list(services.get(GraphStores).check())

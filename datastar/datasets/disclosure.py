@@ -21,7 +21,8 @@ class Disclosure:
     def shown(self, graph: Graph, reader: Reader) -> Graph:
         # A related dataset may be hidden at any time, so its title is looked up for each reader.
         unwanted = [(node, DCTERMS.title) for node in graph.iris(SELF, DS.related)]
-        unwanted += [(node, each) for node in graph.iris(SELF, DS.file) for each in _FOR_MEMBERS if not reader.member]
+        if not reader.member:
+            unwanted += [(node, each) for node in graph.iris(SELF, DS.file) for each in _FOR_MEMBERS]
         unwanted = [pair for pair in unwanted if graph.objects(*pair)]
         has_tables_to_edit = self._concerns_tables(graph, reader)
         if not unwanted and not has_tables_to_edit:

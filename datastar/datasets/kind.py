@@ -9,7 +9,7 @@ from datastar.accounts.caller import Caller
 from datastar.catalogue.links.index import request_entries
 from datastar.datasets.disclosure import Disclosure
 from datastar.datasets.exports import DatasetExports
-from datastar.datasets.files.entities import file_terms, files
+from datastar.datasets.files.entities import file_names, file_terms, files
 from datastar.datasets.importer import KIND, match_term
 from datastar.datasets.links import DatasetLinks
 from datastar.datasets.metadata import MetadataDocuments, roots
@@ -72,7 +72,7 @@ class DatasetKind(Kind):
             detail=byline(facts),
             text=" ".join(dict.fromkeys(_texts(graph))),
             public=public,
-            public_files=with_files(public, held) if (held := files(graph)) else None,
+            public_files=lambda: with_files(public, files(graph)),
             rows=requests,
             public_title=dcat_graph(Facts(title=facts.title)),
             match=[match_term(self._metadata, tree) for tree in self._metadata.all(graph).values()],
@@ -139,7 +139,7 @@ def _texts(graph: Graph) -> Iterator[str]:
         for term in said.get(ordering.ITEM) or said.get(RDF.value) or ():
             if isinstance(term, Literal):
                 yield html.unescape(_TAG.sub(" ", term.value)) if term.datatype == XML_LITERAL else term.value
-    yield from (file.name for file in files(graph))
+    yield from sorted(file_names(graph).values())
 
 
 def _terms(graph: Graph, facts: Facts) -> Iterator[Term]:

@@ -74,7 +74,7 @@ def _described(kind: Kind, whole: Graph, shown: Graph) -> Description:
 
 def _public_part(described: Description, level: Right) -> Graph | None:
     if level >= Right.DOWNLOAD and described.public_files is not None:
-        return described.public_files
+        return described.public_files()
     if level >= Right.VIEW:
         return described.public
     return described.public_title if level else None

@@ -3,7 +3,7 @@
 import secrets
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -36,6 +36,7 @@ class Job:
     total: int = 0
     message: str = ""  # What it is doing, or why it failed.
     result: Mapping[str, Any] = field(default_factory=dict)
+    together: str = ""
 
     @property
     def finished(self) -> bool:
@@ -63,6 +64,11 @@ class Task(ABC):
     def run(self, caller: Caller, arguments: Mapping[str, Any], progress: Progress) -> Mapping[str, Any] | None:
         """Do the work, with the rights that its submitter has now. A `DataStarError` fails the job."""
 
+    def run_together(self, caller: Caller, arguments: Sequence[Mapping[str, Any]], progress: Progress) -> None:
+        """Do the work of several jobs that were submitted as `together`. If that fails, each is run alone."""
+        for each in arguments:
+            self.run(caller, each, progress)
+
 
 class Jobs:
     def __init__(self, database: Database) -> None:
@@ -77,8 +83,12 @@ class Jobs:
         title: str,
         subject: str = "",
         next_url: str = "",
+        together: str = "",
     ) -> str:
-        """Queue a job. `subject` is for `latest`. Its page leads on to `next_url`, where `JOB` stands for its id."""
+        """Queue a job. `subject` is for `latest`. Its page leads on to `next_url`, where `JOB` stands for its id.
+
+        A caller's waiting jobs with the same `together` are done in one run.
+        """
         caller.require_login()
         job = Job(
             id=secrets.token_hex(8),
@@ -90,6 +100,7 @@ class Jobs:
             arguments=dict(arguments),
             next_url=next_url,
             created=time.time(),
+            together=together and f"{task.name} {together}",
         )
         with self._database.write() as connection:
             connection.execute(jobs.insert().values(vars(job)))

@@ -31,7 +31,7 @@ class Description(msgspec.Struct, frozen=True, kw_only=True):
     text: str  # For keyword search; the label need not be repeated.
     public: Graph  # Its part of the public layer, where the public may read the record. No triple of its own graph.
     public_title: Graph | None = None  # Its part where the public may see only its title.
-    public_files: Graph | None = None  # Its part where the public may download its files too.
+    public_files: Callable[[], Graph] | None = None  # Makes its part where the public may download its files too.
     shared: Mapping[Iri, bytes] = {}  # Packed nodes that other records name as well, such as a concept scheme.
     title_text: str = ""  # Further words that rank like the label, such as variants. As public as the label.
     sort_key: str = ""  # The label's filing key, unless given.

@@ -23,6 +23,28 @@ from datastar.store.schema.administration import jobs
 THREADS = 3
 LEASE_SECONDS = 20  # A running job that has been silent this long has lost its process.
 MAX_ATTEMPTS = 3
+MAX_TOGETHER = 2000
+# Jobs that go together wait while more of them keep coming, but no longer than this.
+MAX_GATHER_SECONDS = 120
+_QUIET_SECONDS = 0.7
+
+_job, _other = jobs.c, jobs.alias().c
+_WAITS = sa.or_(_job.state == QUEUED, sa.and_(_job.state == RUNNING, _job.heartbeat < sa.bindparam("lapsed")))
+_under_way = sa.select(_other.together).where(_other.state == RUNNING, _other.heartbeat >= sa.bindparam("lapsed"))
+_growing = (
+    sa.select(_other.together)
+    .where(_other.state == QUEUED)
+    .group_by(_other.together)
+    .having(sa.func.count() > 1, sa.func.max(_other.created) > sa.bindparam("quiet"))
+    .having(sa.func.min(_other.created) > sa.bindparam("long_ago"))
+)
+_NEXT = (
+    jobs.select()
+    .where(_WAITS, _job.task.in_(sa.bindparam("tasks")), _job.id.not_in(sa.bindparam("running")))
+    .where(sa.or_(_job.together == "", sa.and_(_job.together.not_in(_under_way), _job.together.not_in(_growing))))
+    .order_by(_job.created)
+    .limit(1)
+)
 _logger = logging.getLogger(__name__)
 
 
@@ -33,12 +55,13 @@ class Workers:
         self._services = services
         self._tasks: dict[str, type[Task]] = {task.name: task for task in features("tasks")}
         self._stopping = threading.Event()
-        self._running: dict[str, Progress] = {}
+        self._running: dict[str, tuple[list[str], Progress]] = {}
         self._scheduling: IO[bytes] | None = None
         self._lock = threading.Lock()
 
     def start(self) -> None:
-        chores = [(self.run_pending, 0.3)] * THREADS + [(self._beat, 1.0)]
+        chores: list[tuple[Callable[[], None], float]] = [(partial(self.run_pending, gathering=True), 0.3)] * THREADS
+        chores += [(self._beat, 1.0)]
         chores += [(partial(self._tick, each), getattr(each, "pause", 30.0)) for each in features("schedules")]
         for chore, pause in chores:
             threading.Thread(target=self._repeat, args=(chore, pause), daemon=True).start()
@@ -48,16 +71,31 @@ class Workers:
         if self._scheduling:
             self._scheduling.close()
 
-    def run_pending(self) -> None:
-        """Run jobs here and now, until none is waiting."""
-        while not self._stopping.is_set() and (job := self._claim()):
-            self._running[job.id] = progress = Progress()
-            token = language.set(job.language)
+    def run_pending(self, *, gathering: bool = False) -> None:
+        """Run jobs here and now, until none is waiting. With `gathering`, a run that is still growing is left."""
+        while not self._stopping.is_set() and (claimed := self._claim(gathering)):
+            ids, progress = [job.id for job in claimed], Progress()
+            self._running[ids[0]] = ids, progress
+            token = language.set(claimed[0].language)
             try:
-                self._set(job.id, **self._run(job, progress), done=progress.done, total=progress.total)
+                if len(claimed) > 1 and self._run_together(claimed, progress):
+                    self._set(ids, state=DONE, message="")
+                    continue
+                for job in claimed:
+                    self._set([job.id], **self._run(job, progress), done=progress.done, total=progress.total)
             finally:
                 language.reset(token)
-                del self._running[job.id]
+                del self._running[ids[0]]
+
+    def _run_together(self, claimed: list[Job], progress: Progress) -> bool:
+        if any(job.attempts for job in claimed):  # One of them may be what killed the last process.
+            return False
+        try:
+            task = self._services.get(self._tasks[claimed[0].task])
+            task.run_together(self._users.caller(claimed[0].owner), [job.arguments for job in claimed], progress)
+        except Exception:
+            return False  # Run alone, the one at fault will say why.
+        return True
 
     def _tick(self, schedule: type[Any]) -> None:
         """One process keeps the schedules, and another takes over when it ends."""
@@ -79,26 +117,30 @@ class Workers:
             return {"state": FAILED, "message": _("Something went wrong on the server. Its log has the details.")}
         return {"state": DONE, "message": "", "result": dict(result or {})}
 
-    def _claim(self) -> Job | None:
-        lapsed = sa.and_(jobs.c.state == RUNNING, jobs.c.heartbeat < time.time() - LEASE_SECONDS)
-        mine = sa.and_(jobs.c.task.in_(list(self._tasks)), jobs.c.id.not_in(list(self._running)))
-        waiting = jobs.select().where(sa.or_(jobs.c.state == QUEUED, lapsed), mine).order_by(jobs.c.created).limit(1)
-        if not self._database.rows(waiting):
-            return None
+    def _claim(self, gathering: bool) -> list[Job]:
+        """Take the oldest job that waits, and those that go together with it."""
+        now = time.time()
+        values = {"lapsed": now - LEASE_SECONDS, "quiet": now - _QUIET_SECONDS, "long_ago": now - MAX_GATHER_SECONDS}
+        values |= {} if gathering else {"long_ago": float("inf")}
+        mine = {"tasks": list(self._tasks), "running": list(self._running)}
+        if not self._database.rows(_NEXT, **values, **mine):
+            return []
         with self._database.write() as connection:
-            if not (row := connection.execute(waiting).first()):
-                return None
-            claim = {"state": RUNNING, "heartbeat": time.time(), "attempts": row.attempts + 1}
-            connection.execute(jobs.update().where(jobs.c.id == row.id).values(claim))
-        return Job(*row)
+            rows = connection.execute(_NEXT, {**values, **mine}).all()
+            if rows and rows[0].together:
+                alike = jobs.select().where(_WAITS).filter_by(together=rows[0].together, owner=rows[0].owner)
+                rows = connection.execute(alike.order_by(jobs.c.created).limit(MAX_TOGETHER), values).all()
+            claim = {"state": RUNNING, "heartbeat": time.time(), "attempts": jobs.c.attempts + 1}
+            connection.execute(jobs.update().where(jobs.c.id.in_([row.id for row in rows])).values(claim))
+        return [Job(*row) for row in rows]
 
     def _beat(self) -> None:
-        for job_id, progress in list(self._running.items()):
-            self._set(job_id, heartbeat=time.time(), **vars(progress))
+        for ids, progress in list(self._running.values()):
+            self._set(ids, heartbeat=time.time(), **vars(progress))
 
-    def _set(self, job_id: str, **values: object) -> None:
+    def _set(self, ids: list[str], **values: object) -> None:
         with self._database.write() as connection:
-            connection.execute(jobs.update().where(jobs.c.id == job_id, jobs.c.state == RUNNING).values(values))
+            connection.execute(jobs.update().where(jobs.c.id.in_(ids), jobs.c.state == RUNNING).values(values))
 
     def _repeat(self, chore: Callable[[], None], pause: float) -> None:
         while not self._stopping.is_set():

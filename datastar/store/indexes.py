@@ -19,6 +19,8 @@ from datastar.store.schema.log import public_layer, terms
 T = TypeVar("T")
 MAX_TERM_LENGTH = 400
 CHUNK = 5000  # Well under either database's limit on parameters.
+_TERMS = terms.select().where(terms.c.record.in_(sa.bindparam("records")))
+_REMOVE_TERM = terms.delete().filter_by(record=sa.bindparam("r"), name=sa.bindparam("n"), value=sa.bindparam("v"))
 
 
 def term_value(value: str) -> str:
@@ -36,14 +38,14 @@ class FormerLayer(NamedTuple):
 
 
 def clear(connection: sa.Connection, numbers: Sequence[int]) -> dict[int, FormerLayer]:
-    """Remove these records' derived rows."""
-    former = {}
+    """Remove these records' derived rows, but for their terms, which `fill` compares."""
+    former = dict.fromkeys(numbers, FormerLayer())
     for chunk in chunks(numbers):
         for row in connection.execute(public_layer.select().where(public_layer.c.record.in_(chunk))):
             nodes = " ".join(dict.fromkeys([*row.former_nodes.split(), *unpack(row.graph).nodes]))
             former[row.record] = FormerLayer(nodes, row.shown is not None)
         for table in metadata.tables.values():
-            if table.info.get("by_record"):
+            if table.info.get("by_record") and table is not terms:
                 connection.execute(table.delete().where(table.c.record.in_(chunk)))
         words.remove(connection, chunk)
     return former
@@ -54,13 +56,24 @@ def fill(connection: sa.Connection, items: Sequence[tuple[int, Derived]], former
     for number, derived in items:
         nodes, withheld = former.get(number, FormerLayer())
         rows[public_layer].append((number, derived.public, nodes, derived.shown or (b"" if withheld else None)))
-        rows[terms] += [(number, name, value) for name, value in derived.terms]
         for table, table_rows in derived.rows.items():
             rows[table] += [(number, *row) for row in table_rows]
+    rows[terms] = _new_terms(connection, items, list(former))
     for table, all_rows in rows.items():
         insert_rows(connection, table, all_rows)
     if searchable := [(n, d.title_words, d.body_words) for n, d in items if d.state in PRESENT]:
         words.add(connection, searchable)
+
+
+def _new_terms(
+    connection: sa.Connection, items: Sequence[tuple[int, Derived]], indexed: Sequence[int]
+) -> list[tuple[int, str, str]]:
+    """Remove the terms that these records no longer have, and list those that they lack."""
+    wanted = [(number, name, value) for number, derived in items for name, value in derived.terms]
+    held = {tuple(row) for chunk in chunks(indexed) for row in connection.execute(_TERMS, {"records": chunk}).all()}
+    if gone := held.difference(wanted):
+        connection.execute(_REMOVE_TERM, [{"r": record, "n": name, "v": value} for record, name, value in gone])
+    return [row for row in wanted if row not in held]
 
 
 def shared_by(connection: sa.Connection, numbers: Sequence[int]) -> set[str]:

@@ -13,7 +13,7 @@ from datastar.errors import Conflict
 from datastar.i18n import _
 from datastar.rdf.graph import Graph, Iri
 from datastar.settings import Settings
-from datastar.store import indexes
+from datastar.store import differences, indexes
 from datastar.store.codec import unpack
 from datastar.store.database import Database, insert_rows
 from datastar.store.entries import PRESENT, Derived, Head, Revision, Right, Write
@@ -105,6 +105,9 @@ class Log:
                 if before != write.access:
                     self._access_watcher.changed(connection, author, head.id, unpack(before), unpack(write.access))
         insert_rows(connection, revisions, revision_rows)
+        for head, write in zip(heads, writes, strict=True):
+            if write.access and write.previous:
+                differences.shorten(connection, head.number, write.previous.revision, head.revision, write.graph)
         self._index(connection, [write.previous for write in writes if write.previous], items, heads[-1].revision)
         return heads
 
@@ -153,6 +156,9 @@ class Log:
 
     def packed(self, revision: int) -> tuple[bytes, bytes]:
         graph, access = self.database.rows(_PACKED, revision=revision)[0]
+        if differences.is_difference(graph):
+            with self.database.snapshot() as connection:
+                graph = differences.whole(connection, revision)
         return graph, access
 
     def revisions(self, *conditions: sa.ColumnElement[bool], limit: int | None = None) -> list[Revision]:

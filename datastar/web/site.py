@@ -58,6 +58,6 @@ def health() -> ResponseReturnValue:
         raise Unavailable(_("The disk is full, or nearly."))
     if failures := service(GraphStores).failures():
         raise Unavailable(" ".join(failures))
-    if not service(GraphStores).ready():
+    if not service(GraphStores).are_open():
         raise Unavailable(_("The graph stores are catching up with the log."))
     return Response("ok\n", mimetype="text/plain")

@@ -1,5 +1,6 @@
 import re
 import stat
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import httpx
@@ -121,7 +122,7 @@ def test_one_dataset_is_overdue(demo):
 def start(monkeypatch):
     """`serve --demo`, as far as the point where it would begin to answer."""
     monkeypatch.setattr("datastar.web.server.Server", lambda _open, socket, _count: SimpleNamespace(run=socket.close))
-    monkeypatch.setattr("datastar.admin.cli.serve.in_child_process", lambda work: work())
+    monkeypatch.setattr("datastar.admin.cli.serve.in_other_process", lambda work, **_how: nullcontext(work))
     return lambda *options: CliRunner().invoke(main, [*options, "serve", "--demo", "--port", "0"]).output
 
 

@@ -16,7 +16,7 @@ def check() -> None:
 
     problems = 0
     with progress_bar("Checking") as progress:
-        for problem in service(Integrity).check(caller(), progress):
+        for problem in service(Integrity).check(caller(), progress, in_two_processes=True):
             problems += 1
             click.echo(problem)
     if not problems:

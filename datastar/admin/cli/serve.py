@@ -7,7 +7,7 @@ from functools import partial
 import click
 
 from datastar.cli.invocation import invocation, service, warn
-from datastar.processes import cores, in_child_process
+from datastar.processes import cores, in_other_process
 
 MAX_DEFAULT_WORKERS = 4
 _TO_TRY = {
@@ -34,7 +34,8 @@ def serve(host: str, port: int, demo: bool, workers: int | None = None) -> None:
     folder = invocation().folder
     click.get_current_context().with_resource(claim_address(folder, address))
     # Requests wait at the socket meanwhile, so none sees half of an upgrade or of the examples.
-    in_child_process(partial(prepare, address, demo=demo))
+    with in_other_process(partial(prepare, address, demo=demo), forked=True) as prepared:
+        prepared()
     Server(partial(assemble, folder), listener, workers or min(cores(), MAX_DEFAULT_WORKERS)).run()
 
 

@@ -46,7 +46,7 @@ class PastRevisions:
         changes: dict[int, dict[str, object]] = {}
         for each in self._log.revisions(revisions.c.record == head.number):
             (row,) = self._log.database.rows(sa.select(revisions).where(revisions.c.number == each.number))
-            graph, access = edited(row.graph, edit), edited(row.access, edit_access)
+            graph, access = edited(self._log.packed(row.number)[0], edit), edited(row.access, edit_access)
             imported = row.imported and edited(row.imported, edit)
             changes[row.number] = {"graph": graph, "access": access, "imported": imported, "why": reword(row.why)}
             if row.number == head.revision:

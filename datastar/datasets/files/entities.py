@@ -44,8 +44,14 @@ def files(graph: Graph) -> list[DataFile]:
     return sorted((_read(graph, node) for node in graph.iris(SELF, DS.file)), key=lambda file: _key(file.name))
 
 
+def file_names(graph: Graph) -> dict[Iri, str]:
+    """Read only the names, by node. A dataset may have thousands of files, and every save looks through them."""
+    return graph.text_of_each(graph.iris(SELF, DS.file), DS.fileName)
+
+
 def find_file(graph: Graph, name: str) -> DataFile | None:
-    return next((file for file in files(graph) if _key(file.name) == _key(name)), None)
+    wanted = _key(name)
+    return next((_read(graph, node) for node, each in file_names(graph).items() if _key(each) == wanted), None)
 
 
 def named_file(graph: Graph, name: str) -> DataFile:
@@ -56,14 +62,19 @@ def named_file(graph: Graph, name: str) -> DataFile:
 
 def uploaded_as(graph: Graph, given: str) -> DataFile | None:
     """Find the file that came with this very name. Names that are only alike are different files'."""
-    wanted = _digest(given)
-    return next((f for f in files(graph) if (graph.text(f.node, DS.uploadedAs) or _digest(f.name)) == wanted), None)
+    names, wanted, composed = file_names(graph), _digest(given), unicodedata.normalize("NFC", given)
+    renamed = graph.text_of_each(names, DS.uploadedAs)
+    for node, name in names.items():
+        if renamed[node] == wanted if renamed[node] else unicodedata.normalize("NFC", name) == composed:
+            return _read(graph, node)
+    return None
 
 
 def put_file(graph: Graph, given: str, content: Stored, *, replacing: DataFile | None = None) -> DataFile:
     """Add a file under a safe and free name. It takes the place of `replacing`, or of one that came with its name."""
-    earlier = replacing or uploaded_as(graph, given)
-    name = earlier.name if earlier and earlier == uploaded_as(graph, given) else _free_name(graph, given, earlier)
+    namesake = uploaded_as(graph, given)
+    earlier = replacing or namesake
+    name = earlier.name if earlier and earlier == namesake else _free_name(graph, given, earlier)
     node = earlier.node if earlier else graph.mint()
     graph.set_text(node, DS.uploadedAs, "" if _digest(name) == _digest(given) else _digest(given))
     if earlier and earlier.name != name:
@@ -90,7 +101,9 @@ def remove_file(graph: Graph, file: DataFile) -> None:
 
 def file_terms(graph: Graph) -> list[tuple[str, str]]:
     """The look-up terms by which datasets are found from the content that they hold."""
-    return [("file", sha256) for sha256 in sorted({file.sha256 for file in files(graph)})]
+    return [
+        ("file", sha256) for sha256 in sorted(set(graph.text_of_each(graph.iris(SELF, DS.file), DS.sha256).values()))
+    ]
 
 
 def safe_name(name: str) -> str:
@@ -106,7 +119,8 @@ def safe_name(name: str) -> str:
 
 
 def _free_name(graph: Graph, given: str, own: DataFile | None) -> str:
-    name, taken = safe_name(given), {_key(file.name) for file in files(graph) if file != own}
+    name = safe_name(given)
+    taken = {_key(each) for node, each in file_names(graph).items() if not (own and own.node == node)}
     suffix = "".join(PurePosixPath(name).suffixes[-2 if name.lower().endswith(".gz") else -1 :])[-20:]
     stem = name.removesuffix(suffix).encode()[: MAX_NAME_BYTES - len(suffix.encode()) - 10].decode(errors="ignore")
     numbered = (f"{stem} ({number}){suffix}" for number in count(2))

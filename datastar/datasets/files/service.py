@@ -95,7 +95,7 @@ class Files:
             saved = self._datasets.update(caller, dataset_id, attach, why=_("Upload %(name)s", name=safe_name(name)))
         file = put[-1]
         if may_be_table(file.name) or self._describing.is_described(saved.graph, file):
-            self._describing.start(caller, dataset_id, file.name)
+            self._describing.start(caller, dataset_id, file)
         return file
 
     def remove(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from datastar.datasets.files.entities import DataFile, files
-from datastar.datasets.tables.descriptions import entity_for
+from datastar.datasets.tables.descriptions import FileEntities
 from datastar.datasets.tables.results import ScanResults, scan_key
 from datastar.datasets.tables.rules.columns import ScannedColumn
 from datastar.datasets.tables.rules.eml.data_table import object_name
@@ -49,8 +49,9 @@ class DescribedTable:
 def described_tables(root: Node, results: ScanResults) -> list[DescribedTable]:
     """The scans hold data values, so this is only for those who may download."""
     scanned: dict[Node | None, tuple[DataFile, ScannedTable]] = {}
+    of_files = FileEntities(root)
     for file in files(root.graph):
         scan = results.known_scan(scan_key(root.graph, file))
-        scanned |= {entity_for(root, file, table): (file, table) for table in (scan.tables if scan else ())}
+        scanned |= {of_files.of(file, table): (file, table) for table in (scan.tables if scan else ())}
     entities = root.find_all("dataset/dataTable")
     return [DescribedTable(entity, number, *scanned.get(entity, ())) for number, entity in enumerate(entities)]

@@ -1,6 +1,7 @@
 """Where a dataset's tables are described: in its EML, or in a waiting tree that its other standards follow."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from datastar.datasets.files.entities import DataFile, files
@@ -8,9 +9,17 @@ from datastar.datasets.metadata import MetadataDocuments, roots
 from datastar.datasets.standards import Standards
 from datastar.datasets.tables import pending_tables
 from datastar.datasets.tables.rules.attributes import Attribute
-from datastar.datasets.tables.rules.eml.data_table import Physical, copy_words, find_table
+from datastar.datasets.tables.rules.eml.data_table import (
+    Physical,
+    all_entities,
+    copy_words,
+    find_table,
+    naming,
+    object_name,
+    titles_for,
+)
 from datastar.datasets.tables.rules.scan import ScannedTable
-from datastar.rdf.graph import SELF, Graph
+from datastar.rdf.graph import SELF, Graph, Iri
 from datastar.rdf.tree import Node
 from datastar.rdf.vocabulary import DS
 from datastar.schemas.facts import Facts
@@ -20,9 +29,41 @@ def physical(file: DataFile) -> Physical:
     return Physical(file.name, file.size, file.md5, file.earlier_names)
 
 
-def entity_for(root: Node, file: DataFile, table: ScannedTable) -> Node | None:
-    others = [name for other in files(root.graph) if other != file for name in (other.name, *other.earlier_names)]
-    return find_table(root, physical(file), table, others)
+class FileEntities:
+    """Finds the entities that describe each file. It reads them once, since there may be a thousand of each."""
+
+    def __init__(self, root: Node) -> None:
+        self.root = root
+        self._owners: dict[str, set[Iri]] = defaultdict(set)
+        for file in files(root.graph):
+            for name in (file.name, *file.earlier_names):
+                self._owners[name.casefold()].add(file.node)
+        self._places: dict[Node, int] = {}
+        self._by_name: dict[str, set[Node]] = defaultdict(set)  # By file name and by title. "": those of no file.
+        for entity in all_entities(root):
+            self.note(entity)
+
+    def note(self, entity: Node) -> None:
+        """Take in an entity that was added or filled in."""
+        self._places.setdefault(entity, len(self._places))
+        name = object_name(entity).casefold()
+        for key in (name if name in self._owners else "", entity.text_at("entityName").casefold() or name):
+            self._by_name[key].add(entity)
+
+    def remove(self, entity: Node) -> None:
+        entity.remove()
+        for entities in self._by_name.values():
+            entities.discard(entity)
+
+    def named(self, file: DataFile) -> list[Node]:
+        return naming(self._with_names(physical(file).names), physical(file))
+
+    def of(self, file: DataFile, table: ScannedTable) -> Node | None:
+        near = self._with_names(["", *physical(file).names, *titles_for(physical(file), table)])
+        return find_table(near, physical(file), table, lambda name: bool(self._owners.get(name, set()) - {file.node}))
+
+    def _with_names(self, names: Iterable[str]) -> list[Node]:
+        return sorted({each for name in names for each in self._by_name.get(name, ())}, key=self._places.__getitem__)
 
 
 class TableDescriptions:

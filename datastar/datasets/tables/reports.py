@@ -6,7 +6,7 @@ from datastar.accounts.caller import Caller
 from datastar.datasets.files.entities import DataFile, files, named_file
 from datastar.datasets.service import Datasets
 from datastar.datasets.tables.described import TableAddress, described_tables
-from datastar.datasets.tables.descriptions import TableDescriptions, entity_for, physical
+from datastar.datasets.tables.descriptions import FileEntities, TableDescriptions, physical
 from datastar.datasets.tables.pending_tables import filled_from
 from datastar.datasets.tables.results import ScanResults, choices_of, scan_key
 from datastar.datasets.tables.rules import remarks
@@ -15,7 +15,6 @@ from datastar.datasets.tables.rules.eml.attributes import root_of, version_of
 from datastar.datasets.tables.rules.eml.data_table import (
     attribute_nodes,
     differences,
-    entities_of,
     object_name,
     read_attributes,
 )
@@ -79,12 +78,13 @@ class FileReports:
 
     def all(self, caller: Caller, dataset_id: str) -> list[FileReport]:
         record = self._datasets.get(caller, dataset_id)
-        root = self._descriptions.read(record.graph)
-        return [self._report(caller, record, root, file) for file in files(record.graph)]
+        entities = FileEntities(self._descriptions.read(record.graph))
+        return [self._report(caller, record, entities, file) for file in files(record.graph)]
 
     def of(self, caller: Caller, dataset_id: str, name: str) -> FileReport:
         record = self._datasets.get(caller, dataset_id)
-        return self._report(caller, record, self._descriptions.read(record.graph), named_file(record.graph, name))
+        entities = FileEntities(self._descriptions.read(record.graph))
+        return self._report(caller, record, entities, named_file(record.graph, name))
 
     def numbered(self, caller: Caller, dataset_id: str, number: int) -> tuple[TableAddress, TableReport]:
         """Find the table at a place in the description. The address names its file, if it has one that was read."""
@@ -100,20 +100,20 @@ class FileReports:
         """The files whose tables are described, but which have not been uploaded."""
         graph = self._datasets.get(caller, dataset_id).graph
         root, here = self._descriptions.read(graph), set[Node | None]()
+        entities = FileEntities(root)
         for file in files(graph):
             scan = self._results.known_scan(scan_key(graph, file))
-            here.update(entities_of(root, physical(file)))
-            here.update(entity_for(root, file, table) for table in (scan.tables if scan else ()))
+            here.update(entities.named(file))
+            here.update(entities.of(file, table) for table in (scan.tables if scan else ()))
         names = (object_name(entity) for entity in root.find_all("dataset/dataTable") if entity not in here)
         return list(dict.fromkeys(filter(None, names)))
 
-    def _report(self, caller: Caller, record: Record, root: Node, file: DataFile) -> FileReport:
+    def _report(self, caller: Caller, record: Record, entities: FileEntities, file: DataFile) -> FileReport:
         scan = self._results.known_scan(scan_key(record.graph, file)) if record.right >= Right.DOWNLOAD else None
         if scan:
-            tables = [self._table(root, file, table) for table in scan.tables]
+            tables = [self._table(entities, file, table) for table in scan.tables]
         else:
-            entities = [entity for entity in entities_of(root, physical(file)) if entity.name == "dataTable"]
-            tables = list(map(_as_described, entities))
+            tables = [_as_described(entity) for entity in entities.named(file) if entity.name == "dataTable"]
         report = FileReport(file, tuple(tables), choices_of(record.graph, file))
         if record.right < Right.EDIT:
             return report
@@ -122,13 +122,13 @@ class FileReports:
             return replace(report, problem=job.message)
         # The description can change in the forms too, so a check that is due is started from here.
         if any(table.attributes and not table.is_checked for table in tables) and (not job or job.finished):
-            self._describing.start(caller, record.id, file.name, mode="check")
+            self._describing.start(caller, record.id, file, mode="check")
             job = self._describing.latest(record.id, file.name)
         return replace(report, job=job if job and not job.finished else None, problem=scan.problem if scan else "")
 
-    def _table(self, root: Node, file: DataFile, table: ScannedTable) -> TableReport:
-        if not (entity := entity_for(root, file, table)):
-            return TableReport((), version_of(root), table)
+    def _table(self, entities: FileEntities, file: DataFile, table: ScannedTable) -> TableReport:
+        if not (entity := entities.of(file, table)):
+            return TableReport((), version_of(entities.root), table)
         attributes = read_attributes(entity)
         by_name = {attribute.name: attribute for attribute in attributes}
         try:

@@ -49,7 +49,7 @@ class Tables:
             set_choices(draft.graph, named_file(draft.graph, name), choices)
 
         saved = self._datasets.update(caller, dataset_id, choose, why=_("Change how a table is read"))
-        return self._describing.start(caller, dataset_id, named_file(saved.graph, name).name, mode="asked")
+        return self._describing.start(caller, dataset_id, named_file(saved.graph, name), mode="asked")
 
     def save_columns(
         self,

@@ -1,13 +1,14 @@
 """The background work: scan a file, fill in the description of its tables, and check them against it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from datastar.accounts.caller import Caller
 from datastar.datasets.files.entities import DataFile, files, find_file
-from datastar.datasets.metadata import MetadataDocuments
+from datastar.datasets.metadata import EML, MetadataDocuments, roots
 from datastar.datasets.service import Datasets
-from datastar.datasets.tables.descriptions import TableDescriptions, entity_for, physical
+from datastar.datasets.tables.descriptions import FileEntities, TableDescriptions, physical
 from datastar.datasets.tables.pending_tables import filled_from
 from datastar.datasets.tables.results import Scan, ScanResults, scan_key
 from datastar.datasets.tables.rules.attributes import without_file
@@ -18,13 +19,14 @@ from datastar.datasets.tables.rules.scan import ScannedTable
 from datastar.datasets.tables.taken_coverage import TakenCoverage, taken_from, withdraw
 from datastar.datasets.tables.values import confirm_all, with_values
 from datastar.i18n import _
-from datastar.rdf.graph import Graph
+from datastar.rdf.graph import SELF, Graph
 from datastar.rdf.tree import Node
 from datastar.rdf.vocabulary import DS
 from datastar.records.changes import Draft
 from datastar.records.jobs import Job, Jobs, Progress, Task
 from datastar.store.entries import Right
 
+MAX_SMALL_BYTES = 4 * 2**20  # A larger file has a job to itself, and holds no other up.
 _TABLES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls")
 _PERHAPS_TABLES = (".txt", ".dat")
 
@@ -50,45 +52,66 @@ class DescribeTablesTask(Task):
         self._results = results
         self._jobs = jobs
 
-    def start(self, caller: Caller, dataset_id: str, name: str, *, mode: str = "upload") -> str:
+    def start(self, caller: Caller, dataset_id: str, file: DataFile, *, mode: str = "upload") -> str:
         """Queue the scan of a file. `mode` is "upload", "asked" (the user says it is a table) or "check" (only)."""
-        arguments = {"dataset": dataset_id, "name": name, "mode": mode}
-        title = _("Reading %(name)s", name=name)
-        return self._jobs.submit(caller, DescribeTablesTask, arguments, title=title, subject=f"{dataset_id}/{name}")
+        return self._jobs.submit(
+            caller,
+            DescribeTablesTask,
+            {"dataset": dataset_id, "name": file.name, "mode": mode},
+            title=_("Reading %(name)s", name=file.name),
+            subject=f"{dataset_id}/{file.name}",
+            together=f"{dataset_id} {mode}" if file.size <= MAX_SMALL_BYTES else "",
+        )
 
     def latest(self, dataset_id: str, name: str) -> Job | None:
         return next(iter(self._jobs.latest(DescribeTablesTask, f"{dataset_id}/{name}")), None)
 
     def run(self, caller: Caller, arguments: Mapping[str, Any], progress: Progress) -> None:
-        dataset_id, name = arguments["dataset"], arguments["name"]
+        self.run_together(caller, [arguments], progress)
+
+    def run_together(self, caller: Caller, arguments: Sequence[Mapping[str, Any]], progress: Progress) -> None:
+        """Describe files of one dataset in one revision, since a save costs more with every table that it has."""
+        dataset_id, mode = arguments[0]["dataset"], arguments[0]["mode"]
         graph = self._datasets.get(caller, dataset_id, Right.EDIT).graph
-        if not (file := find_file(graph, name)):
+        found = list(dict.fromkeys(file for each in arguments if (file := find_file(graph, each["name"]))))
+        if not found:
             return
-        key = scan_key(graph, file)
-        scan = self._results.scan(graph, file, lambda done: progress(min(done, file.size), file.size))
+        scans, total, before = {}, sum(file.size for file in found), 0
+        for file in found:
+            read = partial(_report, progress, before, file.size, total)
+            scans[file], before = (scan_key(graph, file), self._results.scan(graph, file, read)), before + file.size
 
         def describe(draft: Draft) -> None:
-            draft.is_background, current = True, find_file(draft.graph, name)
-            if current and scan_key(draft.graph, current) == key:  # Otherwise a later job has it in hand.
-                self._fill(draft.graph, current, scan, asked=arguments["mode"] == "asked")
+            draft.is_background, now = True, {file.name: file for file in files(draft.graph)}
+            due = [
+                (now[file.name], scan)
+                for file, (key, scan) in scans.items()
+                if file.name in now and scan_key(draft.graph, now[file.name]) == key  # Or a later job has it in hand.
+            ]
+            if due:
+                self._fill_all(draft.graph, due, asked=mode == "asked")
 
-        if arguments["mode"] != "check":
-            graph = self._datasets.update(caller, dataset_id, describe, why=_("Describe %(name)s", name=name)).graph
+        if mode != "check":
+            why = _("Describe %(name)s", name=found[0].name) if len(found) == 1 else _("Describe the uploaded tables")
+            graph = self._datasets.update(caller, dataset_id, describe, why=why).graph
         progress(0, 0, _("Checking the data against its description."))
-        root = self._descriptions.read(graph)
-        for table in scan.tables:
-            if entity := entity_for(root, file, table):
-                self._results.check(file, table, read_attributes(entity))
+        entities = FileEntities(self._descriptions.read(graph))
+        for file, (_key, scan) in scans.items():
+            for table in scan.tables:
+                if entity := entities.of(file, table):
+                    self._results.check(file, table, read_attributes(entity))
 
     def catch_up(self, caller: Caller, dataset_id: str) -> None:
         """Describe now the files that still wait for their turn, so that what comes next finds their tables."""
-        for file in files(self._datasets.get(caller, dataset_id, Right.EDIT).graph):
-            job = self.latest(dataset_id, file.name)
-            if job and not job.finished and job.arguments["mode"] != "check":
-                self.run(caller, job.arguments, Progress())
+        held = files(self._datasets.get(caller, dataset_id, Right.EDIT).graph)
+        waiting = [job for file in held if (job := self.latest(dataset_id, file.name)) and not job.finished]
+        for mode in ("upload", "asked"):
+            if arguments := [job.arguments for job in waiting if job.arguments["mode"] == mode]:
+                self.run_together(caller, arguments, Progress())
 
     def is_described(self, graph: Graph, file: DataFile) -> bool:
-        entities = entities_of(self._descriptions.read(graph), physical(file))
+        has_tables = graph.iri(SELF, DS.tableDescriptions) or EML in roots(graph)
+        entities = entities_of(self._descriptions.read(graph), physical(file)) if has_tables else []
         return bool(taken_from(graph, file)) or any(entity.name == "dataTable" for entity in entities)
 
     def forget(self, graph: Graph, file: DataFile, *, even_if_worked_on: bool) -> None:
@@ -107,26 +130,34 @@ class DescribeTablesTask(Task):
         fill(entity, physical(file), table, self._last_scan(entity, table.sheet))
         entity.graph.set_text(entity.context, DS.filledFrom, scan_key(entity.graph, file))
 
-    def _fill(self, graph: Graph, file: DataFile, scan: Scan, *, asked: bool) -> None:
+    def _fill_all(self, graph: Graph, scans: list[tuple[DataFile, Scan]], *, asked: bool) -> None:
         with self._descriptions.edit(graph) as root:
-            named, kept, spans = entities_of(root, physical(file)), [], []
-            # An imported description may have the file as something other than a table.
-            welcome = asked or all(map(filled_from, named))
-            for table in scan.tables:
-                entity = entity_for(root, file, table)
-                if entity is None and welcome and (asked or _is_surely_table(file, table)):
-                    self.follow(entity := root.ensure("dataset").add("dataTable"), file, table)
-                elif entity and filled_from(entity):
-                    self.follow(entity, file, table)
-                kept.append(entity)
-                formats = {each.name: each.date_format for each in read_attributes(entity)} if entity else {}
-                spans.append(TakenCoverage(proposed_period(table, formats), proposed_place(table)))
-            for entity in named:
-                if entity not in kept and _is_untouched(entity):
-                    entity.remove()
-                elif entity not in kept and filled_from(entity):
-                    self._drop_values(entity)
-        withdraw(self._metadata, graph, file, spans)
+            entities = FileEntities(root)
+            spans = [(file, self._fill(entities, file, scan, asked=asked)) for file, scan in scans]
+        for file, its_spans in spans:
+            withdraw(self._metadata, graph, file, its_spans)
+
+    def _fill(self, entities: FileEntities, file: DataFile, scan: Scan, *, asked: bool) -> list[TakenCoverage]:
+        """Describe a file's tables, and give what each of them spans."""
+        named, kept, spans = entities.named(file), [], []
+        # An imported description may have the file as something other than a table.
+        welcome = asked or all(map(filled_from, named))
+        for table in scan.tables:
+            entity = entities.of(file, table)
+            is_new = entity is None and welcome and (asked or _is_surely_table(file, table))
+            entity = entities.root.ensure("dataset").add("dataTable") if is_new else entity
+            if entity and (is_new or filled_from(entity)):
+                self.follow(entity, file, table)
+                entities.note(entity)
+            kept.append(entity)
+            formats = {each.name: each.date_format for each in read_attributes(entity)} if entity else {}
+            spans.append(TakenCoverage(proposed_period(table, formats), proposed_place(table)))
+        for entity in named:
+            if entity not in kept and _is_untouched(entity):
+                entities.remove(entity)
+            elif entity not in kept and filled_from(entity):
+                self._drop_values(entity)
+        return spans
 
     def _drop_values(self, entity: Node) -> None:
         """Keep of a table without a file only what people typed."""
@@ -140,6 +171,10 @@ class DescribeTablesTask(Task):
         tables, name = (self._results.known_scan(filled_from(entity)) or Scan()).tables, entity.text_at("entityName")
         own = [each for each in tables if name.endswith(f"({each.sheet})")]
         return next((each for each in (*own, *tables) if own or each.sheet == sheet or len(tables) == 1), None)
+
+
+def _report(progress: Progress, before: int, size: int, total: int, done: int) -> None:
+    progress(before + min(done, size), total)
 
 
 def _is_surely_table(file: DataFile, table: ScannedTable) -> bool:

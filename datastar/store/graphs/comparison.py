@@ -1,13 +1,32 @@
 """Comparing a graph store with the log, while both may be moving."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from datastar.i18n import _
 from datastar.rdf.formats import PUBLIC_GRAPH, nquads, resolve
 from datastar.store.codec import unpack
 from datastar.store.graphs.backend import Inspector, Portion
 from datastar.store.graphs.contents import Contents
+from datastar.store.graphs.embedded import CheckpointInspector
 from datastar.store.graphs.feed import FeedEntry, LogFeed
+
+
+def is_exact(store: CheckpointInspector, feed: LogFeed, contents: Contents) -> bool:
+    """Say whether a store has every quad that it should, and no more. Looking quads up is far quicker than reading."""
+    shared = [nquads(graph, feed.base_url, path, PUBLIC_GRAPH) for path, graph in feed.shared().items()]
+    pages = ([text for entry in page for text in _texts(entry, contents, feed.base_url)] for page in feed.pages())
+    count = 0
+    for texts in chain([shared], pages):
+        if not store.has_all(text := "".join(texts)):
+            return False
+        count += len(set(text.split("\n"))) - 1
+    return count == store.size()
+
+
+def _texts(entry: FeedEntry, contents: Contents, base_url: str) -> Iterator[str]:
+    yield nquads(entry.public(), base_url, entry.head.path, PUBLIC_GRAPH)
+    yield from (nquads(unpack(packed), base_url, entry.head.path, name) for name, packed in contents(entry).items())
 
 
 def differences(inspector: Inspector, revision: int, feed: LogFeed, contents: Contents) -> Iterator[str]:

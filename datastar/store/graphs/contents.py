@@ -61,30 +61,55 @@ def shared_change(shared: dict[Iri, Graph], base_url: str) -> StoreChange:
     return StoreChange(cleared=cleared, added=added.encode())
 
 
-def change_for(
-    entry: FeedEntry, graphs: dict[Iri, bytes], base_url: str, held: bytes = b"", *, absent: bool = False
-) -> StoreChange:
-    """Make the change that brings a store up to a record. `absent` says that it holds nothing of the record yet.
+@dataclass(slots=True)
+class HeldRecord:
+    """What a store is known to hold of a record: named graphs, packed, and its part of the public layer."""
 
-    With `held`, the record's graph as the store has it, only the nodes that differ are replaced.
-    """
-    change, path, public = StoreChange(), entry.head.path, entry.public()
+    graphs: dict[Iri, bytes] = field(default_factory=dict)
+    public: Graph | None = None
+
+
+def change_for(entry: FeedEntry, wanted: HeldRecord, base_url: str, held: HeldRecord | None) -> StoreChange:
+    """Make the change that brings a store up to a record. With no `held`, the store has nothing of it yet."""
+    change, path, public, texts = StoreChange(), entry.head.path, wanted.public or Graph(), []
 
     def clear(name: Iri, nodes: Iterable[Iri]) -> None:
         change.cleared += [(base_url + name, resolve(node, base_url, path)) for node in nodes]
 
-    texts = [nquads(public, base_url, path, PUBLIC_GRAPH)]
-    absent = absent or entry.is_new
-    if not absent:
+    if held and held.public is not None:
+        reduced, public = _difference(held.public, public)
+        clear(PUBLIC_GRAPH, reduced)
+    elif held:
         unlinked = unpack(entry.packed_public) if entry.links else public  # It has the nodes that links replace.
         clear(PUBLIC_GRAPH, {*unlinked.nodes, *entry.former_nodes.split()})
-    for name, packed in graphs.items():
-        if held and name == entry.name:
-            former, graph = differing(held, packed)
-            clear(name, {*former.nodes, *graph.nodes})
+    texts.append(nquads(public, base_url, path, PUBLIC_GRAPH))
+    for name, packed in wanted.graphs.items():
+        if held and held.graphs.get(name) == packed:
+            continue
+        if held and held.graphs.get(name) and packed:
+            reduced, graph = _difference(*differing(held.graphs[name], packed))
+            clear(name, reduced)
         else:
             graph = unpack(packed)
-            change.dropped += [] if absent else [base_url + name]
+            change.dropped += [base_url + name] if held else []
         texts.append(nquads(graph, base_url, path, name))
     change.added = "".join(texts).encode()
     return change
+
+
+def _difference(old: Graph, new: Graph) -> tuple[list[Iri], Graph]:
+    """Find the nodes that lost a triple, which are stated anew, and all that there is to add."""
+    reduced, added = [node for node in old.nodes if node not in new.nodes], Graph()
+    for node, said in new.nodes.items():
+        before = old.nodes.get(node, {})
+        if before == said:
+            continue
+        if all(set(terms).issubset(said.get(predicate, ())) for predicate, terms in before.items()):
+            gained = (
+                (predicate, set(terms).difference(before.get(predicate, ()))) for predicate, terms in said.items()
+            )
+            added.nodes[node] = {predicate: list(terms) for predicate, terms in gained if terms}
+        else:
+            reduced.append(node)
+            added.nodes[node] = said
+    return reduced, added

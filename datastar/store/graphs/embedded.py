@@ -127,6 +127,9 @@ class CheckpointInspector:
     def compare(self, portions: Sequence[Portion]) -> list[tuple[bool, int]]:
         return [self._compare(portion) for portion in portions]
 
+    def has_all(self, nquads: str) -> bool:
+        return all(map(self._store.__contains__, ox.parse(nquads, ox.RdfFormat.N_QUADS, lenient=True)))
+
     def size(self) -> int:
         return len(self._store) - len(list(self._store.quads_for_pattern(_POSITION, None, None, ox.DefaultGraph())))
 

@@ -33,7 +33,7 @@ _CHANGED = sa.union(
     sa.select(_relinked.c.record).where(_relinked.c.revision > _AFTER, _relinked.c.revision <= _UPTO),
 )
 _BEFORE = (
-    sa.select(revisions.c.number, revisions.c.graph)
+    sa.select(revisions.c.number)
     .where(revisions.c.record == sa.bindparam("record"), revisions.c.number < sa.bindparam("revision"))
     .order_by(revisions.c.number.desc())
     .limit(1)
@@ -115,7 +115,7 @@ class LogFeed:
     def graph_before(self, head: Head, position: int) -> bytes:
         """The packed graph of the record's last revision but one, if that is no later than `position`."""
         rows = self.log.database.rows(_BEFORE, record=head.number, revision=head.revision)
-        return bytes(rows[0].graph) if rows and rows[0].number <= position else b""
+        return self.log.packed(rows[0].number)[0] if rows and rows[0].number <= position else b""
 
     def erasures(self) -> int:
         """Count the erasures. Each has the stores made anew, since a store keeps on disk what is removed from it."""

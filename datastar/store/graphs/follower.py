@@ -131,8 +131,16 @@ class Follower:
             self.failure = error.with_traceback(None)
             self._let_go()
             return False
-        self.failure = None
+        # Another process may have the lock only to fail in its turn.
+        if self.failure and (self._loader or self._has_recovered()):
+            self.failure = None
         return busy
+
+    def _has_recovered(self) -> bool:
+        try:
+            return self.reached() >= self._feed.log.head()
+        except Unavailable:
+            return False
 
     def _step(self) -> bool:
         if self._loader is None or not self._lock.is_held() or self._loader.is_outdated():

@@ -1,11 +1,13 @@
 """Carrying revisions from the log into one store, for the process that holds the store's lock."""
 
+from datastar.store.entries import Head
 from datastar.store.graphs.backend import Backend
-from datastar.store.graphs.contents import Contents, StoreChange, change_for, shared_change
+from datastar.store.graphs.contents import Contents, HeldRecord, StoreChange, change_for, shared_change
 from datastar.store.graphs.feed import FeedEntry, LogFeed
 
 # Larger loads make fewer table files; smaller ones take less memory and keep queries waiting less.
 BATCH_REVISIONS = 8000
+_RECENT_DATASETS = 8
 _BATCH_BYTES = 128 * 1024 * 1024
 
 
@@ -28,6 +30,8 @@ class Loader:
         self._doubtful_until = feed.log.head()
         # Records that were loaded in a state later than the position, with that state's revision.
         self._ahead: dict[int, int] = {}
+        # The datasets that were loaded last, as the store has them. A loader that fails is not used again.
+        self._recent: dict[int, HeldRecord] = {}
 
     def is_outdated(self) -> bool:
         """Say whether something was erased since the store was opened."""
@@ -62,22 +66,27 @@ class Loader:
         self._backend.apply(whole)
 
     def _change(self, entry: FeedEntry, *, may_compare: bool) -> StoreChange:
-        head, reached = entry.head, self.position.revision
-        if head.revision <= reached:  # Only its links have changed.
-            return change_for(entry, {}, self._feed.base_url)
-        graphs = self._contents(entry)
-        if (
-            head.number > reached
-            and head.number not in self._ahead
-            and (self._was_emptied or head.number > self._doubtful_until)
-        ):
-            return change_for(entry, graphs, self._feed.base_url, absent=True)
-        held = self._held(entry) if may_compare and graphs.get(entry.name) else b""
-        return change_for(entry, graphs, self._feed.base_url, held)
+        head, base_url = entry.head, self._feed.base_url
+        is_revised = head.revision > self.position.revision  # Otherwise only its links have changed.
+        wanted = HeldRecord(self._contents(entry) if is_revised else {}, entry.public())
+        known = self._recent.pop(head.number, None)
+        if may_compare and is_revised and head.owner:
+            self._recent[head.number] = wanted
+            if len(self._recent) > _RECENT_DATASETS:
+                del self._recent[next(iter(self._recent))]
+        if entry.is_new or self._is_absent(head):
+            return change_for(entry, wanted, base_url, None)
+        if may_compare and not known and wanted.graphs.get(entry.name) and (before := self._graph_held(entry)):
+            known = HeldRecord({entry.name: before})
+        return change_for(entry, wanted, base_url, known if known and may_compare else HeldRecord())
 
-    def _held(self, entry: FeedEntry) -> bytes:
-        """The record's graph in the store, packed, where that is certain."""
-        if entry.is_new or entry.head.revision <= self._doubtful_until:
+    def _is_absent(self, head: Head) -> bool:
+        is_unseen = head.number > self.position.revision and head.number not in self._ahead
+        return is_unseen and (self._was_emptied or head.number > self._doubtful_until)
+
+    def _graph_held(self, entry: FeedEntry) -> bytes:
+        """The record's graph in the store, packed, where the log makes that certain."""
+        if entry.head.revision <= self._doubtful_until:
             return b""
         if entry.packed_shown is not None or not self._backend.has_graph(self._feed.base_url + entry.name):
             return b""

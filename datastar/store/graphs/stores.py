@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cached_property, partial
+from functools import partial
 from typing import Final, Literal, TypeAlias
 
 import sqlalchemy as sa
@@ -12,7 +12,7 @@ from datastar.errors import Invalid, Unavailable
 from datastar.i18n import N_, _
 from datastar.settings import Settings
 from datastar.store.graphs.backend import Backend, Inspector, QueryTarget
-from datastar.store.graphs.comparison import differences
+from datastar.store.graphs.comparison import differences, is_exact
 from datastar.store.graphs.contents import members_contents, open_contents
 from datastar.store.graphs.embedded import CheckpointInspector, EmbeddedStore
 from datastar.store.graphs.endpoint import Endpoint
@@ -32,6 +32,7 @@ MAX_SAVE_WAIT_SECONDS = 2.0
 MAX_QUERY_WAIT_SECONDS = 30.0
 # A store this far behind is in the middle of a bulk import, which a save does not wait for.
 _BULK_REVISIONS = 100
+_WAITING_LONG = 4
 _ANY_DATASET = sa.select(records.c.number).where(records.c.kind == "dataset").limit(1)
 _TITLES = {OPEN: N_("The open graph store"), MEMBERS: N_("The members' graph store")}
 
@@ -45,7 +46,8 @@ class GraphStores:
         self.feed = LogFeed(log, settings.base_url)
         self._followers = {OPEN: self._follower(OPEN), MEMBERS: self._follower(MEMBERS)}
         self._has_datasets = False
-        self._was_ready = False
+        self._were_open = False
+        self._waiting_long = threading.Semaphore(_WAITING_LONG)
         self._serving = False
         self._last_committed = 0
         log.subscribe(self._committed)
@@ -56,11 +58,10 @@ class GraphStores:
         for follower in self._followers.values():
             follower.wake(for_good=True)
 
-    def ready(self) -> bool:
-        """Whether the stores have caught up since this process began. A later outage stops only SPARQL."""
-        if not self._was_ready:
-            self._was_ready = all(follower.reached() >= self._first_head for follower in self._active())
-        return self._was_ready
+    def are_open(self) -> bool:
+        """Whether the stores have been opened since this process began. They may still be catching up."""
+        self._were_open = self._were_open or all(follower.reached() >= 0 for follower in self._active())
+        return self._were_open
 
     def failures(self) -> list[str]:
         """Say why a store cannot follow the log just now."""
@@ -98,15 +99,17 @@ class GraphStores:
 
     def settle(self, revision: int) -> None:
         """After a save: wait for it to reach the stores, unless they are busy or failing. Queries wait in any case."""
-        followers = self._active()
-        if not self._failing() and all(revision - follower.reached() < _BULK_REVISIONS for follower in followers):
+        if not self._failing():
             with suppress(Unavailable):
-                for follower in followers:
+                for follower in (each for each in self._active() if revision - each.reached() < _BULK_REVISIONS):
                     follower.wait_for(revision, MAX_SAVE_WAIT_SECONDS)
 
     @contextmanager
     def following(self) -> Iterator[None]:
-        """Around a bulk import: each batch is loaded while the next is converted, and the last before this ends."""
+        """Around a bulk import: each batch is loaded while the next is converted, and the last before this ends.
+
+        The members' store is left to a server, or to the first query that needs it.
+        """
         importer = threading.get_ident()
         for follower in self._followers.values():
             follower.importers.add(importer)
@@ -115,7 +118,7 @@ class GraphStores:
         finally:
             for follower in self._followers.values():
                 follower.importers.discard(importer)
-        self.catch_up()
+        self._see_in(self._log.head())
 
     @contextmanager
     def reading(self, name: StoreName, *, afresh: bool = False) -> Iterator[QueryTarget]:
@@ -147,13 +150,9 @@ class GraphStores:
         """A command first sees its own changes into the stores. A server leaves that to its next start."""
         if not self._serving and not self._failing():
             with suppress(Unavailable):
-                self.catch_up(self._last_committed)
+                self._see_in(self._last_committed)
         for follower in self._followers.values():
             follower.stop()
-
-    @cached_property
-    def _first_head(self) -> int:
-        return self._log.head()
 
     def _holds_datasets(self) -> bool:
         """Until it does, every member's view is the public layer, so the members' store is not filled at all."""
@@ -163,6 +162,14 @@ class GraphStores:
 
     def _active(self) -> list[Follower]:
         return [follower for follower in self._followers.values() if follower.is_needed()]
+
+    def _due(self, revision: int) -> list[Follower]:
+        """The stores that a command feeds: the open one, and the members' unless it is a bulk import behind."""
+        return [each for each in self._active() if each.name == OPEN or revision - each.reached() < _BULK_REVISIONS]
+
+    def _see_in(self, revision: int) -> None:
+        for follower in self._due(revision) if revision > 0 else ():
+            follower.wait_for(revision)
 
     def _follower(self, name: StoreName) -> Follower:
         url, update_url = (getattr(self._settings, f"{name}_store_{part}") for part in ("url", "update_url"))
@@ -182,20 +189,26 @@ class GraphStores:
 
     def _committed(self, revision: int) -> None:
         self._last_committed = revision
-        for follower in self._active():
+        for follower in self._active() if self._serving else self._due(revision):
             follower.wake()
         if threading.get_ident() in self._followers[OPEN].importers and not self._failing():
             # An import that ran far ahead of the stores would keep every query waiting.
             with suppress(Unavailable):
-                self.catch_up(revision - 2 * BATCH_REVISIONS)
+                self._followers[OPEN].wait_for(revision - 2 * BATCH_REVISIONS)
 
     def _wait(self, follower: Follower, head: int, done: Callable[[], bool]) -> None:
-        """A command has patience. A server has few threads, and none to spare for a store that is being remade."""
+        """A command has patience. A server has few threads to spare for a store that is being remade."""
         if not self._serving:
             follower.wait(done)
+        elif head - follower.reached() <= BATCH_REVISIONS:
+            follower.wait(done, MAX_QUERY_WAIT_SECONDS)
+        elif self._waiting_long.acquire(blocking=False):
+            try:
+                follower.wait(done, MAX_QUERY_WAIT_SECONDS)
+            finally:
+                self._waiting_long.release()
         else:
-            far_behind = head - follower.reached() > 4 * BATCH_REVISIONS
-            follower.wait(done, 0 if far_behind else MAX_QUERY_WAIT_SECONDS)
+            follower.wait(done, 0)
 
     def _request_checkpoint(self, follower: Follower, backend: EmbeddedStore, head: int) -> None:
         try:
@@ -214,7 +227,10 @@ class GraphStores:
                     if source.url
                     else CheckpointInspector(source.folder)
                 )
-                for difference in differences(inspector, source.revision, self.feed, self._followers[name].contents):
+                contents = self._followers[name].contents
+                if isinstance(inspector, CheckpointInspector) and is_exact(inspector, self.feed, contents):
+                    return
+                for difference in differences(inspector, source.revision, self.feed, contents):
                     yield _("%(difference)s Run `datastar rebuild`.", difference=difference)
         except (Unavailable, OSError, RuntimeError) as error:
             yield str(explained(error))

@@ -31,6 +31,7 @@ jobs = Table(
     Column("total", Number, nullable=False),
     Column("message", Text, nullable=False),
     Column("result", JSON, nullable=False),
+    Column("together", Key, nullable=False, server_default=""),
 )
 
 # One row. `filled` is false while the derived tables are being remade, so that the work survives a kill.

@@ -4,7 +4,13 @@ import hashlib
 from functools import cache
 
 from datastar.datasets.tables.rules.check import mismatches
-from datastar.datasets.tables.rules.eml.data_table import Physical, differences, find_table, read_attributes
+from datastar.datasets.tables.rules.eml.data_table import (
+    Physical,
+    all_entities,
+    differences,
+    find_table,
+    read_attributes,
+)
 from datastar.datasets.tables.rules.scan import scan
 from datastar.rdf.graph import Graph
 from tests.shared_data import DATA, needs_shared
@@ -20,7 +26,7 @@ def published():
         root = registry.read(next(path.parent.glob("*.xml")).read_bytes(), Graph()).root
         file = Physical(path.name, path.stat().st_size, hashlib.md5(path.read_bytes()).hexdigest())
         (table,) = scan(path)
-        found[path.stem] = path, file, table, find_table(root, file, table)
+        found[path.stem] = path, file, table, find_table(all_entities(root), file, table, lambda _name: False)
     return found
 
 

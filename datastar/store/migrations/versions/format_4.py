@@ -18,6 +18,7 @@ def upgrade() -> None:
     op.add_column("users", sa.Column("language", sa.Text, nullable=False, server_default=""))
     op.add_column("users", sa.Column("quota_gb", sa.Float))
     op.add_column("user_groups", sa.Column("claim", sa.Text, nullable=False, server_default=""))
+    op.add_column("jobs", sa.Column("together", _KEY, nullable=False, server_default=""))
     op.add_column("logins", sa.Column("expires", _NUMBER, nullable=False, server_default="0"))
     op.add_column("stored_files", sa.Column("size", _NUMBER, nullable=False, server_default="0"))
     op.create_table(

@@ -1,6 +1,6 @@
 """One table as EML's `dataTable`: which one describes a file, filling it, and where it differs from the file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from datastar.datasets.tables.rules import dates, remarks
@@ -49,28 +49,40 @@ def object_name(entity: Node) -> str:
 
 def entities_of(root: Node, file: Physical) -> list[Node]:
     """The entities of any kind that name the file."""
-    entities = root.find_all("dataset/dataTable|otherEntity|spatialRaster|spatialVector")
+    return naming(all_entities(root), file)
+
+
+def all_entities(root: Node) -> list[Node]:
+    return root.find_all("dataset/dataTable|otherEntity|spatialRaster|spatialVector")
+
+
+def naming(entities: Sequence[Node], file: Physical) -> list[Node]:
     own = [entity for entity in entities if object_name(entity).casefold() == file.name.casefold()]
     return own or [entity for entity in entities if object_name(entity).casefold() in file.names]
 
 
-def find_table(root: Node, file: Physical, table: ScannedTable, others: Sequence[str] = ()) -> Node | None:
-    """By the file's name; failing that, by the columns, among the tables that none of the `others` files has."""
-    tables, names = root.find_all("dataset/dataTable"), set(table.layout.names)
-    named = [entity for entity in entities_of(root, file) if entity in tables]
+def find_table(
+    entities: Sequence[Node], file: Physical, table: ScannedTable, is_taken: Callable[[str], bool]
+) -> Node | None:
+    """By the file's name; failing that, by the columns, among the tables whose file name no other file has taken."""
+    tables, names = [entity for entity in entities if entity.name == "dataTable"], set(table.layout.names)
+    named = [entity for entity in naming(entities, file) if entity.name == "dataTable"]
     if named and not table.sheet:
         return named[0]
-    titles = {entity_name(name, table.sheet).casefold() for name in file.names} | {table.sheet.casefold()}
-    if titled := [entity for entity in (named or tables) if entity.text_at("entityName").casefold() in titles - {""}]:
+    titles = titles_for(file, table)
+    if titled := [entity for entity in (named or tables) if entity.text_at("entityName").casefold() in titles]:
         return titled[0]
-    taken = {name.casefold() for name in others}
-    for entity in named or [entity for entity in tables if object_name(entity).casefold() not in taken]:
+    for entity in named or [entity for entity in tables if not is_taken(object_name(entity).casefold())]:
         is_other_sheet = any(entity.text_at("entityName").casefold().startswith(f"{name} (") for name in file.names)
         if not is_other_sheet and names == {
             " ".join(n.text_at("attributeName").split()) for n in attribute_nodes(entity)
         }:
             return entity
     return None
+
+
+def titles_for(file: Physical, table: ScannedTable) -> set[str]:
+    return {table.sheet.casefold(), *(entity_name(name, table.sheet).casefold() for name in file.names)} - {""}
 
 
 def fill(entity: Node, file: Physical, table: ScannedTable, earlier: ScannedTable | None = None) -> None:
