@@ -1,9 +1,11 @@
 """`python -m benchmarks.updates`: the cost of an update, against the size of the file that it updates."""
 
 import tempfile
+import time
 from pathlib import Path
 
 import click
+import pyoxigraph as ox
 
 from benchmarks.corpus import write_corpus
 from benchmarks.measuring import Row, datastar
@@ -25,10 +27,22 @@ def main(sources: tuple[Path, ...], sizes: tuple[int, ...]) -> None:
             write_corpus(work / "more.mrc", size - have, sources, first=have)
             loaded = datastar(work / "data", "import", work / "more.mrc")
             _write_update(work / "more.mrc", work / "update.mrc", (size - have) // UPDATED or 1)
+            click.echo(Row(f"Compaction after loading {size:,}", f"{_compacted(work / 'data'):.0f} s"))
             seconds = datastar(work / "data", "import", work / "update.mrc").seconds
             first, rate, have = first or seconds, (size - have) / loaded.seconds, size
             growth = f"{seconds / first:.2f} times the first"
             click.echo(Row(f"Update at {size:,}", f"{seconds:.1f} s", f"loaded at {rate:,.0f} records/s", growth))
+
+
+def _compacted(folder: Path) -> float:
+    """Hold the store open until it has done what the import left it, as a server does long before next month."""
+    start, store, busy = time.perf_counter(), ox.Store(folder / "graphs" / "open" / "store"), True
+    while busy:
+        before = time.process_time()
+        time.sleep(3)
+        busy = time.process_time() - before > 0.05
+    del store
+    return time.perf_counter() - start
 
 
 def _write_update(corpus: Path, update: Path, step: int) -> None:

@@ -38,7 +38,7 @@ def served(folder, *arguments, port=None, env=None, source=ROOT):
         )
     process.url, process.log = f"http://127.0.0.1:{port}", log
     try:
-        wait_until(lambda: process.poll() is not None or _healthy(process.url), seconds=120)
+        wait_until(lambda: process.poll() is not None or is_healthy(process.url), seconds=120)
         assert process.poll() is None, log.read_text()
         yield process
     finally:
@@ -64,7 +64,7 @@ def csrf_of(html):
     return re.search(r'name="csrf(?:-token)?" (?:value|content)="(\w+)"', html)[1]
 
 
-def _healthy(url):
+def is_healthy(url):
     try:
         return httpx.get(f"{url}/healthz", verify=False).status_code == 200
     except httpx.TransportError:

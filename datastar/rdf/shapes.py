@@ -4,6 +4,7 @@ A property shape's path says what it describes: `( eml:orderedTitle ord:item )` 
 node's text, and any other property an attribute. `ontologies/core-shapes.ttl` declares the few terms beyond SHACL.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
@@ -12,6 +13,8 @@ from functools import cached_property
 from datastar.rdf.content import ANY, Particle
 from datastar.rdf.datatypes import is_spelled_as
 from datastar.rdf.graph import Iri, Literal
+
+_LONG_RUN = 8
 
 
 class SlotKind(Enum):
@@ -138,10 +141,15 @@ class Shape:
         if len(leaves) == 1 and not any(name in run for run in self.runs):
             return by_order
         places = [*([by_order] if leaves[0].most is None and name in siblings else []), *_boundaries(siblings)]
+        # The middle of a long run of a repeatable element makes no difference, and would make each addition slow.
+        limited = {leaf.name for leaf in self.content.leaves() if leaf.most is not None and leaf.most > 1}
+        telling = [at for at, other in enumerate(siblings) if other in limited or not _is_mid_run(siblings, at)]
         repair = self.content.automaton.repair
         best = (float("inf"), by_order)
         for place in places:
-            cost = repair([*siblings[:place], name, *siblings[place:]]).cost
+            names = [siblings[at] for at in telling]
+            names.insert(bisect_left(telling, place), name)
+            cost = repair(names).cost
             if cost < best[0]:
                 best = (cost, place)
             if cost == 0:
@@ -150,6 +158,10 @@ class Shape:
 
     def _order(self, name: str) -> float:
         return self.elements[name].order if name in self.elements else float("inf")
+
+
+def _is_mid_run(names: Sequence[str], at: int) -> bool:
+    return at >= _LONG_RUN and names[at - _LONG_RUN : at].count(names[at]) == _LONG_RUN
 
 
 def _boundaries(names: Sequence[str]) -> Iterator[int]:

@@ -2,15 +2,19 @@
 
 import io
 import json
+import os
 import queue
 import random
-import subprocess
+import signal
+import threading
+import time
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import httpx
 
 from datastar.accounts.caller import SYSTEM
+from datastar.catalogue.links.service import Links
 from datastar.datasets.creation import DatasetCreator, NewDataset
 from datastar.datasets.files.entities import files
 from datastar.datasets.files.service import Files
@@ -32,15 +36,18 @@ from tests.deposit.dataverse_server import Dataverse, DataverseSword
 from tests.deposit.invenio_server import Invenio
 from tests.deposit.metacat_server import Metacat
 from tests.deposit.sword_server import DSpace
+from tests.quick_start import Command
 from tests.samples import authority, book, eml
-from tests.serving import ROOT, command, served
+from tests.serving import free_port, is_healthy, wait_until, workers_of
 
 NOTES = 12
+WORKERS = 2
 
 
 def versioned(number, version):
     """Every field says which version it belongs to, so a mixture shows."""
-    return authority(number, f"Name {number} v{version}", *[f"=667  \\\\$aNote {n} v{version}" for n in range(NOTES)])
+    notes = [f"=667  \\\\$aNote {n} v{version}" for n in range(NOTES)]
+    return authority(number, f"Name {number} v{version}", f"=500  1\\$aSomeone$0(TEST){number + version}", *notes)
 
 
 def version_of(record):
@@ -53,9 +60,23 @@ def version_of(record):
 class Activity(ExitStack):
     most_steps = 5  # The kill comes after no more than these.
 
+    def interrupt(self, chance):
+        """Kill after a few steps, at some point of the next. Points are fractions of a step, whatever the speed."""
+        after, fraction, times = chance.randint(2, self.most_steps), chance.random(), []
+        with self.running(chance) as process:
+            for _step in self.steps():
+                times.append(time.monotonic())
+                if len(times) == after:
+                    threading.Timer(fraction * (times[-1] - times[-2]), self.kill, (process, chance)).start()
+            assert len(times) >= after, process.log.read_text()
+            return process.wait(60)
+
+    def kill(self, process, _chance):
+        process.kill()
+
 
 class Importing(Activity):
-    """One command with many files, each of which creates some records and revises others."""
+    """One command with many files, each of which creates some records and revises others, which link."""
 
     def __init__(self, folder, _services, _load, _token):
         super().__init__()
@@ -69,8 +90,7 @@ class Importing(Activity):
             self.version += 1
             self.paths.append(self.folder.parent / f"{self.version}.mrk")
             self.paths[-1].write_text("".join(versioned(n, self.version) for n in chance.sample(range(1, 600), k=size)))
-        arguments = command(self.folder, "import", "--json", *self.paths)
-        with subprocess.Popen(arguments, stdout=subprocess.PIPE, cwd=ROOT) as self.process:
+        with Command(self.folder, "import", "--json", *self.paths) as self.process:
             yield self.process
 
     def steps(self):
@@ -86,7 +106,12 @@ class Importing(Activity):
         stored = list(services.get(Records).each(SYSTEM))
         versions = {record.id: version_of(record) for record in stored}
         assert all(versions[record_id] >= version for record_id, version in self.acknowledged.items())
-        assert len({record.label.split()[1] for record in stored}) == len(stored)
+        by_number = {int(record.label.split()[1]): record for record in stored}
+        assert len(by_number) == len(stored)
+        for number, record in list(by_number.items())[::10]:
+            named = by_number.get(number + versions[record.id])
+            (link,) = services.get(Links).of(SYSTEM, record)
+            assert [each.id for each in link.authorities] == ([named.id] if named else [])
 
 
 class _Served(Activity):
@@ -100,12 +125,23 @@ class _Served(Activity):
     @contextmanager
     def running(self, _chance):
         headers = {"Authorization": f"Bearer {self.token}", "If-Match": "*"}
+        url = f"http://127.0.0.1:{(port := free_port())}"
+        # A new connection for each request, so that the processes take turns.
+        options = {"timeout": 120, "verify": False, "limits": httpx.Limits(max_keepalive_connections=0)}
         with (
-            served(self.folder) as self.process,
-            httpx.Client(base_url=self.process.url, headers=headers, timeout=120, verify=False) as self.client,
+            Command(self.folder, "serve", "--port", port, "--workers", WORKERS) as self.process,
+            httpx.Client(base_url=url, headers=headers, **options) as self.client,
         ):
+            wait_until(lambda: self.process.poll() is not None or is_healthy(url), seconds=120)
             yield self.process
         assert "Traceback" not in self.process.log.read_text()
+
+    def kill(self, process, chance):
+        """Half of the time a worker goes first, and the rest while another takes over its stores."""
+        if chance.random() < 0.5 and (workers := sorted(workers_of(process))):
+            os.kill(chance.choice(workers), signal.SIGKILL)
+            time.sleep(chance.random() * 0.4)
+        process.kill()
 
     def steps(self):
         while True:

@@ -14,12 +14,15 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
+from datastar.accounts.audit import AuditTrail
 from datastar.accounts.caller import ANONYMOUS, SYSTEM
 from datastar.accounts.logins import Logins
 from datastar.accounts.tokens import Tokens
 from datastar.accounts.users import Users
 from datastar.admin.erasure.service import Erasures
 from datastar.datasets.destinations import Destinations
+from datastar.datasets.files.entities import files
+from datastar.datasets.files.schema import stored_files
 from datastar.datasets.files.service import Files
 from datastar.datasets.review.service import Reviews
 from datastar.errors import Gone, Moved, NotFound
@@ -29,6 +32,8 @@ from datastar.settings import FORMAT_VERSION
 from datastar.store.database import Database
 from datastar.store.migrations import migrate
 from datastar.store.schema import metadata
+from datastar.store.schema.accounts import identities
+from datastar.store.schema.log import records
 from tests.conftest import PASSWORD
 from tests.deposit.archive import SECRET
 
@@ -91,6 +96,29 @@ def test_format_3_opens_whole(request, folder, cli, as_backup):
     assert services.get(Destinations).secret("doi") == SECRET
     assert anyone.get("/datasets/d8/versions/1/files/ice.csv").data.endswith(b"2021,88\n")
     assert b'packageId="doi:10.5072/' in anyone.get("/datasets/d8/versions/1/metadata/metadata-eml.xml").data
+    sizes = {row.size for row in services.get(Database).rows(stored_files.select())}
+    assert 0 not in sizes
+    assert len(anyone.get("/datasets/d8/versions/1/files/ice.csv").data) in sizes
+    assert cli("check").exit_code == 0
+
+
+@pytest.mark.parametrize("as_backup", [False, True])
+def test_format_4_opens_whole(request, folder, cli, as_backup):
+    fixture = FORMAT_1.with_name("format-4")
+    if as_backup:
+        assert cli("restore", fixture / "backup.zip").exit_code == 0
+    else:
+        shutil.copytree(fixture / "data", folder)
+    services = request.getfixturevalue("services")
+    assert cli("export", "--format", "mrk").stdout_bytes == (fixture / "records.mrk").read_bytes()
+    assert services.get(Users).get(SYSTEM, "colleague").quota_gb == 2.5
+    assert [row.owner for row in services.get(Database).rows(identities.select())] == ["nuria"]
+    assert [each.person for each in services.get(AuditTrail).events(SYSTEM, topic="account")][-1] == "colleague"
+    dataset = services.get(Records).summaries(SYSTEM, records.c.label == "Many readings")[0].id
+    past = (
+        services.get(History).at(SYSTEM, dataset, r.number) for r in services.get(History).revisions(SYSTEM, dataset)
+    )
+    assert [len(files(each.graph)) for each in past] == [3, 2, 1, 0]  # Two of them are stored as differences.
     assert cli("check").exit_code == 0
 
 
