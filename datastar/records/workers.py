@@ -11,13 +11,14 @@ import sqlalchemy as sa
 
 from datastar.accounts.users import Users
 from datastar.container import Services
-from datastar.errors import DataStarError, Unavailable
+from datastar.errors import Conflict, DataStarError, Unavailable
 from datastar.features import features
 from datastar.i18n import _, language
 from datastar.records.jobs import DONE, FAILED, QUEUED, RUNNING, Job, Progress, Task
 from datastar.settings import Settings
 from datastar.slots import Slots
 from datastar.store.database import Database
+from datastar.store.log import Log
 from datastar.store.schema.administration import jobs
 
 THREADS = 3
@@ -78,8 +79,8 @@ class Workers:
             self._running[ids[0]] = ids, progress
             token = language.set(claimed[0].language)
             try:
-                if len(claimed) > 1 and self._run_together(claimed, progress):
-                    self._set(ids, state=DONE, message="")
+                if len(claimed) > 1 and (outcome := self._run_together(claimed, progress)):
+                    self._set(ids, **outcome, message="")
                     continue
                 for job in claimed:
                     self._set([job.id], **self._run(job, progress), done=progress.done, total=progress.total)
@@ -87,15 +88,20 @@ class Workers:
                 language.reset(token)
                 del self._running[ids[0]]
 
-    def _run_together(self, claimed: list[Job], progress: Progress) -> bool:
-        if any(job.attempts for job in claimed):  # One of them may be what killed the last process.
-            return False
+    def _run_together(self, claimed: list[Job], progress: Progress) -> dict[str, object] | None:
+        """Give what becomes of the jobs, or None if each must be run alone, so that the one at fault says why."""
+        if any(job.attempts > 1 for job in claimed):  # One of them may be what kills the process.
+            return None
+        before = self._services.get(Log).head()
         try:
             task = self._services.get(self._tasks[claimed[0].task])
             task.run_together(self._users.caller(claimed[0].owner), [job.arguments for job in claimed], progress)
+        except Conflict:  # So much work cannot get in between quick saves, so it waits for a pause in them.
+            is_busy = self._services.get(Log).head() > before
+            return {"state": QUEUED, "attempts": 0, "created": time.time()} if is_busy else None
         except Exception:
-            return False  # Run alone, the one at fault will say why.
-        return True
+            return None
+        return {"state": DONE}
 
     def _tick(self, schedule: type[Any]) -> None:
         """One process keeps the schedules, and another takes over when it ends."""

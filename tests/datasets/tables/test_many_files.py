@@ -8,6 +8,7 @@ from datastar.accounts.caller import SYSTEM, user_iri
 from datastar.datasets.files.service import Files
 from datastar.datasets.service import Datasets
 from datastar.datasets.tables.reports import FileReports
+from datastar.datasets.tables.task import DescribeTablesTask
 from datastar.records.history import History
 from datastar.records.sharing import Sharing
 from datastar.records.workers import Workers
@@ -62,3 +63,20 @@ def test_one_that_fails_or_whose_sender_lost_their_right_stops_no_other(services
     run_jobs()
     assert described(services, dataset) == [("00.csv", 3), ("03.csv", 3)]
     assert [bool(each.problem) for each in services.get(FileReports).all(SYSTEM, dataset)] == [False, True, True, False]
+
+
+def test_tables_that_lose_every_race_with_uploads_wait_and_do_not_fail(
+    services, dataset, upload, run_jobs, monkeypatch
+):
+    rivals, describe = iter(range(14)), DescribeTablesTask._fill_all
+
+    def raced(*arguments, **options):
+        describe(*arguments, **options)
+        if (number := next(rivals, None)) is not None:
+            services.get(Files).upload(SYSTEM, dataset, f"{number}.bin", io.BytesIO(b"1"))
+
+    monkeypatch.setattr(DescribeTablesTask, "_fill_all", raced)
+    upload(0), upload(1)
+    run_jobs()
+    reasons = [each.why for each in services.get(History).revisions(SYSTEM, dataset)]
+    assert (reasons[0], len(reasons), len(described(services, dataset))) == ("Describe the uploaded tables", 18, 2)
