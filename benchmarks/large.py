@@ -2,7 +2,6 @@
 
 import gc
 import hashlib
-import re
 import statistics
 import tempfile
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ from pathlib import Path
 import click
 import httpx
 
-from benchmarks.measuring import Row, milliseconds
+from benchmarks.measuring import Row, milliseconds, peak_megabytes
 from datastar import Repository
 from datastar.accounts.caller import SYSTEM
 from datastar.accounts.tokens import Tokens
@@ -70,7 +69,7 @@ def _transfer(folder: Path, dataset: str, bearer: str, megabytes: int) -> Row:
                 received.update(chunk)
         with client.stream("GET", f"/datasets/{dataset}/package.zip") as response:
             packaged = sum(map(len, response.raise_for_status().iter_raw()))
-        peak = int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{server.pid}/status").read_text())[0]) // 1024
+        peak = round(peak_megabytes(server))
     measured = f"server's peak {peak} MB; package {packaged / 2**20:,.0f} MB"
     return Row(f"{megabytes:,} MB up and down", measured, "", "the same checksum", sent.digest() == received.digest())
 

@@ -10,13 +10,13 @@ from pathlib import Path
 import click
 import httpx
 
-from benchmarks.measuring import Row
+from benchmarks.measuring import Row, peak_megabytes
 from datastar.accounts.caller import SYSTEM
 from datastar.accounts.tokens import Tokens
 from datastar.accounts.users import Users
 from datastar.assembly import assemble
 from datastar.datasets.creation import DatasetCreator, NewDataset
-from tests.serving import served, workers_of
+from tests.serving import served
 
 FEW, MANY = 60, 600
 
@@ -47,12 +47,8 @@ def _upload(folder: Path, suffix: str, count: int) -> tuple[float, float, float]
                 client.put(f"/datasets/{dataset}/files/{number}.{suffix}", content=content).raise_for_status()
             while re.search(r'datastar_jobs{state="(queued|running)"} [1-9]', client.get("/metrics").text):
                 time.sleep(0.05)
-        seconds, peak = time.perf_counter() - start, max(map(_peak_megabytes, workers_of(server)))
+        seconds, peak = time.perf_counter() - start, peak_megabytes(server)
     return seconds, peak, (folder / "log.sqlite").stat().st_size / 2**20
-
-
-def _peak_megabytes(process: int) -> float:
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0]) / 1024
 
 
 @click.command()

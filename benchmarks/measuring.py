@@ -1,5 +1,6 @@
 """Timing commands and requests, and the table of results."""
 
+import re
 import statistics
 import subprocess
 import sys
@@ -8,6 +9,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
+
+from tests.serving import workers_of
 
 T = TypeVar("T")
 BIN = Path(sys.executable).parent
@@ -75,3 +78,9 @@ def p95(times: list[float]) -> float:
 def megabytes_on_disk(folder: Path) -> float:
     sizes = {path.stat().st_ino: path.stat().st_size for path in folder.rglob("*") if path.is_file()}
     return sum(sizes.values()) / 2**20
+
+
+def peak_megabytes(server: subprocess.Popen[bytes]) -> float:
+    """The most memory that any of a server's processes has held."""
+    statuses = (Path(f"/proc/{worker}/status").read_text() for worker in workers_of(server))
+    return max(int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) for status in statuses) / 1024

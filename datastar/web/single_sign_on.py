@@ -41,6 +41,7 @@ def start() -> ResponseReturnValue:
 
 @blueprint.get("/callback")
 def finish() -> ResponseReturnValue:
+    _issuer()
     begun = session.pop("oidc", None)
     is_ours = begun and hmac.compare_digest(begun["state"].encode(), request.args.get("state", "").encode())
     if not is_ours or begun["connecting"] not in ("", caller().name):
@@ -80,12 +81,16 @@ def _claims(client: Any, begun: dict[str, str]) -> Claims:
     return more | claims
 
 
+def _issuer() -> str:
+    if issuer := service(Settings).oidc_issuer.rstrip("/"):
+        return issuer
+    raise NotFound(_("There is no page at this address."))
+
+
 def _client() -> Any:
     from authlib.integrations.flask_client import FlaskIntegration, FlaskOAuth2App  # Slow, and few sites need it.
 
-    settings = service(Settings)
-    if not (issuer := settings.oidc_issuer.rstrip("/")):
-        raise NotFound(_("There is no page at this address."))
+    settings, issuer = service(Settings), _issuer()
     _require_tls(issuer)
     client: Any = FlaskOAuth2App(
         FlaskIntegration("oidc"),

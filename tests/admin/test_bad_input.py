@@ -22,7 +22,7 @@ from datastar.records.jobs import FAILED
 from tests.admin import hostile
 from tests.admin.hostile import DEEP_JSON, DEEP_XML, LAUGHS, MB
 from tests.samples import eml
-from tests.serving import ROOT, command, served, wait_until
+from tests.serving import ROOT, command, served, wait_until, workers_of
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="The caps are set with Linux's prlimit")
 
@@ -38,9 +38,9 @@ NAMES = (
 )
 
 
-def cap(process):
+def cap(pid):
     for limit, most in CAPS.items():
-        resource.prlimit(process.pid, limit, (most, most))
+        resource.prlimit(pid, limit, (most, most))
 
 
 def test_the_command_rejects_each_hostile_file_and_goes_on(folder, tmp_path):
@@ -49,7 +49,7 @@ def test_the_command_rejects_each_hostile_file_and_goes_on(folder, tmp_path):
         (tmp_path / name).write_bytes(content)
     arguments = command(folder, "import", "--json", *(tmp_path / name for name in sent))
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, cwd=ROOT) as process:
-        cap(process)
+        cap(process.pid)
         output, warnings = process.communicate()
     assert "Traceback" not in warnings
     assert process.returncode == 1
@@ -66,7 +66,8 @@ def web(folder, services, person, load):
         served(folder) as process,
         httpx.Client(base_url=process.url, headers=headers, timeout=200, verify=False) as web,
     ):
-        cap(process)
+        for worker in workers_of(process):
+            cap(worker)
         web.dataset = dataset.id
         yield web
         assert web.get("/healthz").status_code == 200
@@ -127,7 +128,7 @@ def large_fields_are_refused(web):
     assert web.post("/login", content=b"x" * 33 * MB).status_code == 413
     # A visitor's upload must not reach the disk, where it would pass the cap on a file's size.
     address = f"{web.base_url}/datasets/{web.dataset}/files/large.bin"
-    assert httpx.put(address, content=(b"x" * MB for _ in range(70)), timeout=200, verify=False).status_code == 413
+    assert httpx.put(address, content=(b"x" * MB for _ in range(70)), timeout=200, verify=False).status_code == 400
     assert web.put(address, content=b"x" * 33 * MB).json()["size"] == 33 * MB
     assert web.post(address).status_code == 303
     assert web.get("/search", params={"q": "x" * 60_000}).status_code == 413

@@ -14,7 +14,7 @@ from datastar.accounts.tokens import Tokens
 from datastar.assembly import assemble
 from tests.fedora import running_fedora
 from tests.samples import authority, eml
-from tests.serving import served, wait_until
+from tests.serving import served, wait_until, workers_of
 
 TITLES = {"query": "SELECT ?t { ?s <http://purl.org/dc/terms/title> ?t }", "format": "csv"}
 
@@ -29,7 +29,7 @@ def serving(folder, services, person, load):
     @contextmanager
     def start():
         with (
-            served(folder) as process,
+            served(folder, "--workers", 1) as process,
             httpx.Client(base_url=process.url, headers=headers, timeout=60, verify=False) as web,
         ):
             web.process, web.dataset = process, f"/datasets/{dataset.id}"
@@ -51,7 +51,8 @@ def test_a_full_disk_refuses_writes_clearly_and_room_is_all_that_it_takes(servin
         }
         unlimited = resource.prlimit(web.process.pid, resource.RLIMIT_FSIZE)
         # SQLite needs so much for its shared index, which on a disk that has filled up is there already.
-        resource.prlimit(web.process.pid, resource.RLIMIT_FSIZE, (32 * 1024, unlimited[1]))
+        for worker in workers_of(web.process):
+            resource.prlimit(worker, resource.RLIMIT_FSIZE, (32 * 1024, unlimited[1]))
         for name, write in writes.items():
             response = write()
             assert (response.status_code, "disk" in response.text) == (503, True), (name, response.text)
@@ -60,7 +61,8 @@ def test_a_full_disk_refuses_writes_clearly_and_room_is_all_that_it_takes(servin
         asked = web.get("/sparql", params=TITLES)
         assert "Before" in asked.text or (asked.status_code, "disk" in asked.text) == (503, True), asked.text
 
-        resource.prlimit(web.process.pid, resource.RLIMIT_FSIZE, unlimited)
+        for worker in workers_of(web.process):
+            resource.prlimit(worker, resource.RLIMIT_FSIZE, unlimited)
         for name, write in writes.items():
             assert write().status_code < 400, name
         assert web.get(f"{web.dataset}/files/large.bin").content == large

@@ -3,7 +3,6 @@
 import io
 import json
 import os
-import subprocess
 import zipfile
 from contextlib import suppress
 
@@ -21,7 +20,7 @@ from tests.deposit.dataverse_server import Dataverse, DataverseSword
 from tests.deposit.invenio_server import Invenio
 from tests.deposit.metacat_server import Metacat
 from tests.deposit.sword_server import DSpace
-from tests.serving import ROOT, command
+from tests.quick_start import Command
 from tests.shared_data import DATA, needs_shared
 
 ARCHIVES = [DSpace, DataverseSword, Dataverse, Invenio, Metacat, DataCite]
@@ -136,8 +135,8 @@ def test_a_fault_at_each_step_of_two_versions_makes_no_second_deposit(stage, sta
 def test_a_command_killed_at_each_step_makes_no_second_deposit(stage, start, kind, folder):
     for step in range(1, 20):
         dataset, archive = stage(), start(kind)
-        archive.faults[step] = lambda: (process.kill(), process.wait())
-        with subprocess.Popen(command(folder, "publish", dataset.id, "--to", "archive"), cwd=ROOT) as process:
+        archive.faults[step] = lambda: process.kill()
+        with Command(folder, "publish", dataset.id, "--to", "archive") as process:
             if process.wait() == 0:
                 break
         assert dataset.publish().state == "deposited", step

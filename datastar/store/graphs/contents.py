@@ -62,14 +62,14 @@ def shared_change(shared: dict[Iri, Graph], base_url: str) -> StoreChange:
 
 
 @dataclass(slots=True)
-class HeldRecord:
+class RecordInStore:
     """What a store is known to hold of a record: named graphs, packed, and its part of the public layer."""
 
     graphs: dict[Iri, bytes] = field(default_factory=dict)
     public: Graph | None = None
 
 
-def change_for(entry: FeedEntry, wanted: HeldRecord, base_url: str, held: HeldRecord | None) -> StoreChange:
+def change_for(entry: FeedEntry, wanted: RecordInStore, base_url: str, held: RecordInStore | None) -> StoreChange:
     """Make the change that brings a store up to a record. With no `held`, the store has nothing of it yet."""
     change, path, public, texts = StoreChange(), entry.head.path, wanted.public or Graph(), []
 

@@ -2,7 +2,7 @@
 
 from datastar.store.entries import Head
 from datastar.store.graphs.backend import Backend
-from datastar.store.graphs.contents import Contents, HeldRecord, StoreChange, change_for, shared_change
+from datastar.store.graphs.contents import Contents, RecordInStore, StoreChange, change_for, shared_change
 from datastar.store.graphs.feed import FeedEntry, LogFeed
 
 # Larger loads make fewer table files; smaller ones take less memory and keep queries waiting less.
@@ -31,7 +31,7 @@ class Loader:
         # Records that were loaded in a state later than the position, with that state's revision.
         self._ahead: dict[int, int] = {}
         # The datasets that were loaded last, as the store has them. A loader that fails is not used again.
-        self._recent: dict[int, HeldRecord] = {}
+        self._recent: dict[int, RecordInStore] = {}
 
     def is_outdated(self) -> bool:
         """Say whether something was erased since the store was opened."""
@@ -68,7 +68,7 @@ class Loader:
     def _change(self, entry: FeedEntry, *, may_compare: bool) -> StoreChange:
         head, base_url = entry.head, self._feed.base_url
         is_revised = head.revision > self.position.revision  # Otherwise only its links have changed.
-        wanted = HeldRecord(self._contents(entry) if is_revised else {}, entry.public())
+        wanted = RecordInStore(self._contents(entry) if is_revised else {}, entry.public())
         known = self._recent.pop(head.number, None)
         if may_compare and is_revised and head.owner:
             self._recent[head.number] = wanted
@@ -77,8 +77,8 @@ class Loader:
         if entry.is_new or self._is_absent(head):
             return change_for(entry, wanted, base_url, None)
         if may_compare and not known and wanted.graphs.get(entry.name) and (before := self._graph_held(entry)):
-            known = HeldRecord({entry.name: before})
-        return change_for(entry, wanted, base_url, known if known and may_compare else HeldRecord())
+            known = RecordInStore({entry.name: before})
+        return change_for(entry, wanted, base_url, known if known and may_compare else RecordInStore())
 
     def _is_absent(self, head: Head) -> bool:
         is_unseen = head.number > self.position.revision and head.number not in self._ahead

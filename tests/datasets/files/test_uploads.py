@@ -100,7 +100,11 @@ def test_a_refused_upload_leaves_nothing_and_takes_nothing(services, dataset, up
 
 def test_content_stored_just_before_a_kill_is_swept_away(services, dataset):
     store, stored_files = services.get(FileStore), services.get(StoredFiles)
-    with pytest.raises(SystemExit), store.receive(io.BytesIO(b"x")) as arrived, stored_files.keeping(dataset, arrived):
+    with (
+        pytest.raises(SystemExit),
+        store.receive(io.BytesIO(b"x")) as arrived,
+        stored_files.keeping(dataset, "sara", arrived),
+    ):
         raise SystemExit  # Like a kill, it is not tidied up after.
     assert (stored_files.checksums(), list(stored_files.check())) == ([], [])
     stored_files.sweep(older_than=0)

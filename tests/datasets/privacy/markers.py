@@ -3,12 +3,12 @@
 import gzip
 import io
 import re
-import sqlite3
 import zipfile
 import zlib
-from contextlib import closing, suppress
+from contextlib import suppress
 
 import openpyxl
+import sqlalchemy as sa
 from lxml import html
 from openpyxl.comments import Comment
 from werkzeug.datastructures import MultiDict
@@ -16,6 +16,7 @@ from werkzeug.datastructures import MultiDict
 from datastar.accounts.caller import SYSTEM
 from datastar.datasets.files.service import Files
 from datastar.records.workers import Workers
+from datastar.store.differences import whole
 
 MARKER = re.compile(r"[Qq]xq[a-z]{3,}|1961-03-02|41\.38791")
 PEOPLE = "who,illness,seen,lat,lon,score\n" + "".join(
@@ -112,6 +113,6 @@ def _inflated(content):
 
 def _blobs(path):
     if path.suffix == ".sqlite":
-        with closing(sqlite3.connect(path)) as database:
-            for row in database.execute("SELECT graph, access, imported FROM revisions"):
-                yield from (zlib.decompress(blob) for blob in row if blob)
+        with sa.create_engine(f"sqlite:///{path}", poolclass=sa.NullPool).connect() as database:
+            for number, *rest in database.execute(sa.text("SELECT number, access, imported FROM revisions")).all():
+                yield from (zlib.decompress(blob) for blob in (whole(database, number), *rest) if blob)

@@ -178,7 +178,7 @@ def test_a_damaged_store_names_the_way_back(services, stores, load, folder, cli)
 def test_others_work_through_the_holder_of_the_lock_and_take_over_from_it(services, stores, load, folder):
     with closing(assemble(folder)) as first:
         first.get(GraphStores).start()
-        wait_until(first.get(GraphStores).ready)
+        wait_until(lambda: not any(first.get(GraphStores).backlog().values()))
         load(authority(1, "Through the first"))
         assert ask(services, HEADINGS) == [("Through the first",)]
         assert list(stores.check()) == []
