@@ -22,6 +22,7 @@ from datastar.accounts.caller import SYSTEM
 from datastar.assembly import assemble
 from datastar.datasets.files.service import Files
 from datastar.processes import cores
+from datastar.records.sharing import Sharing
 from datastar.store.graphs import GraphStores
 from tests.samples import eml
 from tests.serving import ROOT, command, free_port, served, wait_until
@@ -122,8 +123,9 @@ def beside_release_1(work: Path, sources: tuple[Path, ...]) -> Iterator[Row]:
 def _with_dataset(folder: Path) -> Path:
     folder.parent.mkdir()
     (document := folder.parent / "dataset.xml").write_text(eml(), encoding="utf-8")
-    datastar(folder, "import", document, "--level", "files")
+    datastar(folder, "import", document)
     with closing(assemble(folder)) as services:
+        services.get(Sharing).set_public(SYSTEM, "d1", "files")
         services.get(Files).upload(SYSTEM, "d1", "large.bin", io.BytesIO(bytes(64 * 2**20)))
     return folder
 

@@ -124,6 +124,7 @@ FEATURES = {
         "datastar.datasets.views.overview:overview",
     ],
     "blueprints": [
+        "datastar.admin.audit.views:blueprint",
         "datastar.admin.erasure.views:blueprint",
         "datastar.admin.views:blueprint",
         "datastar.catalogue.browse.views:blueprint",

@@ -1,9 +1,8 @@
-"""Administrators' pages for users and groups, and the audit trail."""
+"""Administrators' pages for users and groups."""
 
 from flask import Blueprint, request, url_for
 from flask.typing import ResponseReturnValue
 
-from datastar.accounts.audit import EVENTS, PAGE_SIZE, TOPICS, AuditTrail
 from datastar.accounts.caller import ROLES
 from datastar.accounts.groups import Groups
 from datastar.accounts.identities import Identities
@@ -12,9 +11,8 @@ from datastar.accounts.tokens import Tokens
 from datastar.accounts.users import Users
 from datastar.errors import Invalid
 from datastar.i18n import _
-from datastar.records.access import GRANT_LABELS, LEVEL_LABELS
 from datastar.web.accounts import typed_profile
-from datastar.web.context import caller, done, given, kept_form, number, page, service, typed
+from datastar.web.context import caller, done, kept_form, page, service, typed
 from datastar.web.sending import require_unchanged
 
 blueprint = Blueprint("users", __name__, url_prefix="/admin")
@@ -97,12 +95,3 @@ def group(group_id: str = "") -> ResponseReturnValue:
             groups.save(caller(), typed("name"), request.form.getlist("members"), group_id, claim)
             return done(_("The group is saved."), url_for(".index"))
     return page("admin/group.html", group=shown, people=service(Users).all(caller()))
-
-
-@blueprint.get("/audit")
-def audit() -> ResponseReturnValue:
-    filters = {name: given(name) for name in ("topic", "person", "record")}
-    events = service(AuditTrail).events(caller(), before=number("before"), **filters)
-    older = events[-1].number if len(events) == PAGE_SIZE else 0
-    words = {"topics": TOPICS, "names": EVENTS, "levels": LEVEL_LABELS, "grants": GRANT_LABELS, "roles": ROLES}
-    return page("admin/audit.html", events=events, older=older, filters=filters, **words)

@@ -7,51 +7,25 @@ from collections.abc import Callable
 from functools import partial
 from typing import IO, Any
 
-import sqlalchemy as sa
-
 from datastar.accounts.users import Users
 from datastar.container import Services
 from datastar.errors import Conflict, DataStarError, Unavailable
 from datastar.features import features
 from datastar.i18n import _, language
-from datastar.records.jobs import DONE, FAILED, QUEUED, RUNNING, Job, Progress, Task
+from datastar.records.job_queue import JobQueue
+from datastar.records.jobs import DONE, FAILED, QUEUED, Job, Progress, Task
 from datastar.settings import Settings
 from datastar.slots import Slots
-from datastar.store.database import Database
 from datastar.store.log import Log
-from datastar.store.schema.administration import jobs
 
 THREADS = 3
-LEASE_SECONDS = 20  # A running job that has been silent this long has lost its process.
 MAX_ATTEMPTS = 3
-MAX_TOGETHER = 2000
-# Jobs that go together wait while more of them keep coming, but no longer than this.
-MAX_GATHER_SECONDS = 120
-_QUIET_SECONDS = 0.7
-
-_job, _other = jobs.c, jobs.alias().c
-_WAITS = sa.or_(_job.state == QUEUED, sa.and_(_job.state == RUNNING, _job.heartbeat < sa.bindparam("lapsed")))
-_under_way = sa.select(_other.together).where(_other.state == RUNNING, _other.heartbeat >= sa.bindparam("lapsed"))
-_growing = (
-    sa.select(_other.together)
-    .where(_other.state == QUEUED)
-    .group_by(_other.together)
-    .having(sa.func.count() > 1, sa.func.max(_other.created) > sa.bindparam("quiet"))
-    .having(sa.func.min(_other.created) > sa.bindparam("long_ago"))
-)
-_NEXT = (
-    jobs.select()
-    .where(_WAITS, _job.task.in_(sa.bindparam("tasks")), _job.id.not_in(sa.bindparam("running")))
-    .where(sa.or_(_job.together == "", sa.and_(_job.together.not_in(_under_way), _job.together.not_in(_growing))))
-    .order_by(_job.created)
-    .limit(1)
-)
 _logger = logging.getLogger(__name__)
 
 
 class Workers:
-    def __init__(self, database: Database, users: Users, services: Services) -> None:
-        self._database = database
+    def __init__(self, queue: JobQueue, users: Users, services: Services) -> None:
+        self._queue = queue
         self._users = users
         self._services = services
         self._tasks: dict[str, type[Task]] = {task.name: task for task in features("tasks")}
@@ -74,16 +48,18 @@ class Workers:
 
     def run_pending(self, *, gathering: bool = False) -> None:
         """Run jobs here and now, until none is waiting. With `gathering`, a run that is still growing is left."""
-        while not self._stopping.is_set() and (claimed := self._claim(gathering)):
+        while not self._stopping.is_set() and (
+            claimed := self._queue.claim(self._tasks, self._running, gathering=gathering)
+        ):
             ids, progress = [job.id for job in claimed], Progress()
             self._running[ids[0]] = ids, progress
             token = language.set(claimed[0].language)
             try:
                 if len(claimed) > 1 and (outcome := self._run_together(claimed, progress)):
-                    self._set(ids, **outcome, message="")
+                    self._queue.update(ids, **outcome, message="")
                     continue
                 for job in claimed:
-                    self._set([job.id], **self._run(job, progress), done=progress.done, total=progress.total)
+                    self._queue.update([job.id], **self._run(job, progress), done=progress.done, total=progress.total)
             finally:
                 language.reset(token)
                 del self._running[ids[0]]
@@ -123,30 +99,9 @@ class Workers:
             return {"state": FAILED, "message": _("Something went wrong on the server. Its log has the details.")}
         return {"state": DONE, "message": "", "result": dict(result or {})}
 
-    def _claim(self, gathering: bool) -> list[Job]:
-        """Take the oldest job that waits, and those that go together with it."""
-        now = time.time()
-        values = {"lapsed": now - LEASE_SECONDS, "quiet": now - _QUIET_SECONDS, "long_ago": now - MAX_GATHER_SECONDS}
-        values |= {} if gathering else {"long_ago": float("inf")}
-        mine = {"tasks": list(self._tasks), "running": list(self._running)}
-        if not self._database.rows(_NEXT, **values, **mine):
-            return []
-        with self._database.write() as connection:
-            rows = connection.execute(_NEXT, {**values, **mine}).all()
-            if rows and rows[0].together:
-                alike = jobs.select().where(_WAITS).filter_by(together=rows[0].together, owner=rows[0].owner)
-                rows = connection.execute(alike.order_by(jobs.c.created).limit(MAX_TOGETHER), values).all()
-            claim = {"state": RUNNING, "heartbeat": time.time(), "attempts": jobs.c.attempts + 1}
-            connection.execute(jobs.update().where(jobs.c.id.in_([row.id for row in rows])).values(claim))
-        return [Job(*row) for row in rows]
-
     def _beat(self) -> None:
         for ids, progress in list(self._running.values()):
-            self._set(ids, heartbeat=time.time(), **vars(progress))
-
-    def _set(self, ids: list[str], **values: object) -> None:
-        with self._database.write() as connection:
-            connection.execute(jobs.update().where(jobs.c.id.in_(ids), jobs.c.state == RUNNING).values(values))
+            self._queue.update(ids, heartbeat=time.time(), **vars(progress))
 
     def _repeat(self, chore: Callable[[], None], pause: float) -> None:
         while not self._stopping.is_set():

@@ -36,7 +36,8 @@ PAGES = {
         {name.path} {name.path}/edit {duplicate.path}/merge {book.path} {source.path} /sources/new /authorities/new
         /quality /imports /bulk /subdivision /datasets/overdue
     """,
-    "admin": "/admin/audit /admin/mail /admin/users /admin/users/researcher /admin/new-group /admin/destinations /admin/standards",
+    "admin": "/admin/audit /admin/mail /admin/users /admin/users/researcher /admin/new-group "
+    "/admin/destinations /admin/standards",
 }
 AXE = (files("axe_playwright_python") / "axe.min.js").read_text("utf-8")
 SERIOUS = """async () => (await axe.run({resultTypes: ["violations"]})).violations

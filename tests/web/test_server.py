@@ -18,6 +18,8 @@ from datastar.datasets.files.service import Files
 from tests.samples import eml
 from tests.serving import served, wait_until, workers_of
 
+FORM = {"Content-Type": "application/x-www-form-urlencoded"}
+
 
 @pytest.fixture
 def site(services, load, person, folder):
@@ -65,9 +67,6 @@ def test_slow_and_broken_clients_hold_nothing_up_and_save_nothing(site):
     with begin(site, "GET /sparql?query=ASK%7B%7D" + "%20" * 25_000) as connection:
         assert status_on(connection) == 200
     assert "Traceback" not in site.log.read_text()
-
-
-FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 
 
 def test_the_processes_count_together_are_replaced_and_end_with_the_first(site):

@@ -46,11 +46,11 @@ def test_each_gets_its_own_table_in_one_revision_and_again_when_replaced(service
 
 
 def test_a_server_waits_while_they_keep_coming(services, dataset, upload, monkeypatch):
-    monkeypatch.setattr("datastar.records.workers._QUIET_SECONDS", 600)
+    monkeypatch.setattr("datastar.records.job_queue._QUIET_SECONDS", 600)
     upload(0), upload(1)
     services.get(Workers).run_pending(gathering=True)
     assert described(services, dataset) == []
-    monkeypatch.setattr("datastar.records.workers.MAX_GATHER_SECONDS", 0)
+    monkeypatch.setattr("datastar.records.job_queue.MAX_GATHER_SECONDS", 0)
     services.get(Workers).run_pending(gathering=True)
     assert len(described(services, dataset)) == 2
 

@@ -1,0 +1,1 @@
+"""The page of the audit trail, which `accounts.audit` keeps."""
