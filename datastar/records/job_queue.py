@@ -39,7 +39,7 @@ class JobQueue:
         self._database = database
 
     def claim(self, tasks: Collection[str], running: Collection[str], *, gathering: bool) -> list[Job]:
-        """Take the oldest waiting job of these tasks, and those that go together with it. `running` are the caller's."""
+        """Take the oldest waiting job of these tasks, and those that go with it. `running` are the caller's own."""
         now = time.time()
         long_ago = now - MAX_GATHER_SECONDS if gathering else float("inf")
         times = {"lapsed": now - LEASE_SECONDS, "quiet": now - _QUIET_SECONDS, "long_ago": long_ago}
