@@ -17,7 +17,7 @@ lint: .venv/.lint
 	$(BIN)/biome lint --error-on-warnings templates
 
 soak: .venv/.test
-	DATASTAR_KILLS=1000 $(BIN)/pytest -n auto --dist worksteal --timeout 0 tests/admin/test_crashes.py
+	DATASTAR_KILLS=1000 $(BIN)/pytest -n 4 --dist worksteal --timeout 0 tests/admin/test_crashes.py
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)

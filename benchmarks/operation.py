@@ -72,7 +72,8 @@ def _serving(folder: Path, pages: list[str]) -> Iterator[Row]:
             measured = "a page after {:.1f} s, `/healthz` after {:.1f} s, SPARQL after {:.0f} s".format(*waits)
             yield Row("First start on another port", measured, "", "only SPARQL waits", waits[1] < waits[0] + 2)
             wait_until(lambda: _is_idle(url, pages), seconds=1800)
-            one, many = (_rate(url, pages, clients) for clients in (1, 16))
+            rounds = [[pages_a_second(url, pages, n, ROUND_SECONDS) for n in (1, 16)] for _round in range(ROUNDS)]
+            one, many = map(statistics.median, zip(*rounds, strict=True))
             yield Row(
                 "Record pages to 16 clients",
                 f"{many:.0f}/s",
