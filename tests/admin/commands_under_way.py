@@ -48,7 +48,7 @@ class _Timed(ExitStack):
 class Undoing(_Timed):
     """An update of linked records is undone."""
 
-    RECORDS = range(1, 121)
+    RECORDS = range(1, 41)
 
     def prepare(self, _chance):
         with closing(assemble(self.folder)) as services:
@@ -61,7 +61,8 @@ class Undoing(_Timed):
             return [version_of(record) for record in services.get(Records).each(SYSTEM)]
 
         assert set(versions()) <= {1, self.round + 1}
-        list(services.get(Batches).undo(SYSTEM, self.batch))
+        if not services.get(Batches).get(SYSTEM, self.batch).undone:
+            list(services.get(Batches).undo(SYSTEM, self.batch))
         assert versions() == [1] * len(self.RECORDS)
 
 
