@@ -76,9 +76,10 @@ def _claims(client: Any, begun: dict[str, str]) -> Claims:
     more = dict(client.userinfo(token=token))
     if more.get("sub") != claims["sub"]:
         raise ValueError("its user info is about someone else")
-    if more.get("email") != claims.get("email", more.get("email")):
-        more.pop("email_verified", None)  # That is said of the other address.
-    return more | claims
+    merged = more | claims
+    # An address is verified only by a source that gives that very address.
+    said = (each for each in (claims, more) if "email_verified" in each and each.get("email") == merged.get("email"))
+    return merged | {"email_verified": next((each["email_verified"] for each in said), False)}
 
 
 def _issuer() -> str:

@@ -4,6 +4,8 @@ import time
 
 import httpx
 import pytest
+from authlib.integrations.flask_client import FlaskOAuth2App
+from joserfc.jwk import RSAKey
 from oidc_provider_mock import run_server_in_thread
 
 from datastar.accounts.audit import AuditTrail
@@ -120,6 +122,13 @@ def test_outsiders_and_disabled_accounts_stay_out(sign_on, services, client):
 @pytest.mark.parametrize(("part", "status"), [("state=", 400), ("nonce=", 503), ("client_id=", 503)])
 def test_an_answer_to_another_request_logs_no_one_in(sign_on, part, status):
     assert not sign_on("n4", NURIA, spoil=lambda url: url.replace(part, f"{part}x"), status=status).signed_in
+
+
+def test_a_token_that_the_providers_key_did_not_sign_logs_no_one_in(sign_on, provider, monkeypatch):
+    (published,) = httpx.get(f"{provider}/jwks").json()["keys"]
+    other = published | {"n": RSAKey.generate_key(2048).as_dict(private=False)["n"]}
+    monkeypatch.setattr(FlaskOAuth2App, "fetch_jwk_set", lambda _client, **_how: {"keys": [other]})
+    assert not sign_on("n6", NURIA, status=503).signed_in
 
 
 def test_a_login_ends_within_a_day(sign_on, client, monkeypatch):

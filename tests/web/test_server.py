@@ -83,3 +83,14 @@ def test_the_processes_count_together_are_replaced_and_end_with_the_first(site):
     wait_until(lambda: not any(Path(f"/proc/{worker}/fd/1").exists() for worker in second))
     with pytest.raises(httpx.TransportError):
         httpx.get(site.url)
+
+
+def test_a_base_url_with_a_path_is_served_with_or_without_it_and_ctrl_c_is_quiet(folder):
+    with served(folder, "--workers", 1, env={"DATASTAR_BASE_URL": "https://example.org/data"}) as server:
+        for path in ("/data/login", "/login"):
+            assert 'href="/data/static/web/site.css"' in httpx.get(server.url + path).text
+        assert httpx.get(f"{server.url}/datalogin").status_code == 404
+        for process in (server.pid, *workers_of(server)):
+            os.kill(process, signal.SIGINT)
+        assert server.wait(30) == 0
+    assert "Traceback" not in server.log.read_text()
