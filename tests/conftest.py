@@ -8,10 +8,12 @@ from functools import cache
 from urllib.parse import urlsplit
 
 import pytest
+from argon2 import PasswordHasher
 from click.testing import CliRunner
 from flask.testing import FlaskClient
 from waitress import create_server
 
+from datastar.accounts import credentials
 from datastar.accounts.caller import SYSTEM
 from datastar.accounts.logins import Logins
 from datastar.accounts.users import UserProfile, Users
@@ -30,6 +32,8 @@ from tests.servers import running_postgresql
 from tests.serving import ROOT
 
 os.environ.setdefault("DATASTAR_SCHEMA_CACHE", str(ROOT / ".pytest_cache" / "lifted"))
+# Nearly every test makes accounts and logs in, and at the real cost that is a tenth of the whole run.
+credentials._hasher = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
 
 PASSWORD = "correct horse battery"
 PEOPLE = {

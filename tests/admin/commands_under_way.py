@@ -70,7 +70,8 @@ class Erasing(_Timed):
     """A dataset, or one of its files, is erased: wholly or not at all."""
 
     def prepare(self, chance):
-        self.secret, self.only_file = f"patient{self.round}x", chance.random() < 0.5
+        # No digits, since the sort key of one number reads like another number.
+        self.secret, self.only_file = "patient" + "".join(chance.choices("bcdfghjk", k=12)), chance.random() < 0.5
         with closing(assemble(self.folder)) as services:
             title = "Survey" if self.only_file else self.secret
             self.dataset = self.load(services, eml(title, package=f"p.{self.round}.1"), level="files")[0].id
