@@ -1,10 +1,13 @@
 // Uploads with progress, and the wait while a table is read.
 "use strict";
 
-const busy = { uploads: 0, typed: false, failed: false };
+const busy = { uploads: 0, typed: false, failed: false, leavingUntil: 0 };
 
 function reloadWhenIdle() {
-  if (!busy.uploads && !busy.typed && !busy.failed) location.assign(location.pathname + location.search);
+  // A reload would cancel a link or form that is on its way, and drop a file that has been chosen.
+  const hasChosen = [...document.querySelectorAll("[type=file]")].some((input) => input.files.length);
+  if (hasChosen || Date.now() < busy.leavingUntil) setTimeout(reloadWhenIdle, 1000);
+  else if (!busy.uploads && !busy.typed && !busy.failed) location.assign(location.pathname + location.search);
 }
 
 function transfer(form, file) {
@@ -74,6 +77,7 @@ document.querySelector("[data-grid]")?.addEventListener("input", () => (busy.typ
 document.querySelector("[data-grid]")?.addEventListener("submit", () => (busy.typed = false));
 addEventListener("beforeunload", (event) => {
   if (busy.uploads || busy.typed) event.preventDefault();
+  else busy.leavingUntil = Date.now() + 15000; // A download begins like this too, and the page stays.
 });
 
 // The page itself is asked, since the job may be another editor's.
