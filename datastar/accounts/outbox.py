@@ -18,6 +18,7 @@ REVIEW: Final = "review"
 DEPOSIT: Final = "deposit"
 OVERDUE: Final = "overdue"
 QUEUED, SENT, DROPPED, FAILED = "queued", "sent", "dropped", "failed"
+UNDELIVERED = (QUEUED, FAILED)
 
 
 class Outbox:

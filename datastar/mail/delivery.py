@@ -11,7 +11,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from datastar.accounts.caller import Caller
-from datastar.accounts.outbox import DROPPED, FAILED, QUEUED, SENT
+from datastar.accounts.outbox import DROPPED, FAILED, QUEUED, SENT, UNDELIVERED
 from datastar.accounts.users import Users
 from datastar.errors import Forbidden, Invalid, NotFound, Unavailable
 from datastar.i18n import language
@@ -60,14 +60,14 @@ class MailDelivery:
 
     def undelivered(self, caller: Caller) -> list[_Row]:
         caller.require_admin()
-        waiting = outbox.select().where(outbox.c.state.in_((QUEUED, FAILED)))
+        waiting = outbox.select().where(outbox.c.state.in_(UNDELIVERED))
         return list(self._database.rows(waiting.order_by(outbox.c.created.desc()).limit(200)))
 
     def try_again(self, caller: Caller) -> None:
         """Queue everything that has not gone out, for now."""
         caller.require_admin()
         with self._database.write() as connection:
-            failing = outbox.update().where(outbox.c.state.in_((QUEUED, FAILED)), outbox.c.problem != "")
+            failing = outbox.update().where(outbox.c.state.in_(UNDELIVERED), outbox.c.problem != "")
             connection.execute(failing.values(state=QUEUED, due=0, attempts=0))
 
     def _claim(self) -> _Row | None:

@@ -10,6 +10,7 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, generate_la
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.multiprocess import MultiProcessCollector
 
+from datastar.accounts.outbox import UNDELIVERED
 from datastar.records.jobs import DONE, FAILED, QUEUED, RUNNING
 from datastar.settings import Settings
 from datastar.store.database import Database
@@ -66,7 +67,7 @@ class _Standing:
         yield _gauge("datastar_records", "Records that are not deleted.", "kind", present)
         work = dict.fromkeys((QUEUED, RUNNING, DONE, FAILED), 0) | _counts(jobs.c.state)
         yield _gauge("datastar_jobs", "Background jobs.", "state", work)
-        mail = dict.fromkeys((QUEUED, FAILED), 0) | _counts(outbox.c.state)
+        mail = dict.fromkeys(UNDELIVERED, 0) | _counts(outbox.c.state)
         yield _gauge("datastar_mail", "Messages that have not gone out.", "state", mail)
 
 

@@ -64,13 +64,17 @@ def test_format_1_opens_whole(stored, cli):
     assert [revision.why for revision in stored.get(History).revisions(SYSTEM, "d8")][-1] == "Import example"
 
 
-@pytest.mark.parametrize("as_backup", [False, True])
-def test_format_2_opens_whole(request, folder, cli, as_backup):
-    fixture = FORMAT_1.with_name("format-2")
+def put_in_place(fixture, folder, cli, as_backup):
     if as_backup:
         assert cli("restore", fixture / "backup.zip").exit_code == 0
     else:
         shutil.copytree(fixture / "data", folder)
+
+
+@pytest.mark.parametrize("as_backup", [False, True])
+def test_format_2_opens_whole(request, folder, cli, as_backup):
+    fixture = FORMAT_1.with_name("format-2")
+    put_in_place(fixture, folder, cli, as_backup)
     services = request.getfixturevalue("services")
     assert cli("export", "--format", "mrk").stdout_bytes == (fixture / "records.mrk").read_bytes()
     assert cli("export", "d8", "--format", "eml").stdout_bytes == (FORMAT_1 / "dataset.xml").read_bytes()
@@ -105,10 +109,7 @@ def test_format_3_opens_whole(request, folder, cli, as_backup):
 @pytest.mark.parametrize("as_backup", [False, True])
 def test_format_4_opens_whole(request, folder, cli, as_backup):
     fixture = FORMAT_1.with_name("format-4")
-    if as_backup:
-        assert cli("restore", fixture / "backup.zip").exit_code == 0
-    else:
-        shutil.copytree(fixture / "data", folder)
+    put_in_place(fixture, folder, cli, as_backup)
     services = request.getfixturevalue("services")
     assert cli("export", "--format", "mrk").stdout_bytes == (fixture / "records.mrk").read_bytes()
     assert services.get(Users).get(SYSTEM, "colleague").quota_gb == 2.5
